@@ -1,0 +1,1 @@
+"""Curves, sections and pressures: arrays in, arrays out, in N, mm and MPa."""

@@ -1,0 +1,101 @@
+"""Stress-strain laws, and the Curve that carries one as a table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from confit.arrays import Array, Numbers, floats
+from confit.errors import InputError
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Stress against strain, from the origin to failure, with any other series on that grid."""
+
+    strain: Array
+    stress: Array
+    # A "pressure" curve is a collar's confining pressure against lateral strain.
+    kind: Literal["concrete", "steel", "pressure"] = "concrete"
+    extra: Mapping[str, Array] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    popovics: tuple[float, float, float] | None = None  # fcc, εcc and Ec, if it is that law
+
+    def __call__(self, strain: Numbers) -> Array:
+        """Stress by linear interpolation; the end values hold beyond the table."""
+        return np.asarray(np.interp(strain, self.strain, self.stress))
+
+
+def strain_grid(end: float, *corners: float, points: int = 200) -> Array:
+    """Strains from 0 to `end`, denser near the origin, that include each corner exactly."""
+    grid = end * np.linspace(0, 1, points + 1) ** 2
+    inside = [corner for corner in corners if 0 < corner < end * (1 - 1e-9)]
+    for corner in inside:
+        grid = grid[np.abs(grid - corner) > 1e-9 * end]
+    return np.unique(np.concatenate([grid, inside]))
+
+
+def popovics(strain: Numbers, fcc: Numbers, ecc: Numbers, ec: Numbers) -> Array:
+    """Popovics (1973): f = fcc·x·r/(r − 1 + x^r), x = ε/εcc, r = Ec/(Ec − fcc/εcc).
+
+    >>> round(float(popovics(0.001, 45, 0.007, 27386)), 4)
+    21.7974
+    """
+    strain, fcc, ecc, ec = floats(strain, fcc, ecc, ec)
+    secant = fcc / ecc
+    if (soft := ec <= secant).any():
+        raise InputError(
+            f"Popovics's curve needs Ec above the secant modulus fcc/εcc, but Ec = "
+            f"{ec[soft][0]:.6g} MPa and fcc/εcc = {secant[soft][0]:.6g} MPa. "
+            "Give a larger ec, or a larger strain at the peak (eco)."
+        )
+    r, x = ec / (ec - secant), np.maximum(strain, 0) / ecc
+    with np.errstate(over="ignore"):
+        return fcc * x * r / (r - 1 + x**r)
+
+
+def collar_pressure(
+    lateral_strain: Numbers, beta8_max: Numbers, gamma0: Numbers, *, printed: bool = False
+) -> Array:
+    """Hussain & Driver's Eq. 6.4: β8 against lateral strain, with its peak at a strain of 1.
+
+    The printed numerator is x^r. The default, x·r, is the form whose initial slope is γ0.
+    """
+    x, beta8_max, gamma0 = floats(lateral_strain, beta8_max, gamma0)
+    r = np.where(gamma0 > beta8_max, gamma0, np.nan) / (gamma0 - beta8_max)
+    return beta8_max * (x**r if printed else x * r) / (r - 1 + x**r)
+
+
+def muto(strain: Numbers, fc: Numbers, spalling_strain: Numbers) -> Array:
+    """Spalling concrete, after Muto (1974), second-hand from Hussain & Driver's Eq. 5.22."""
+    x = np.asarray(strain) / spalling_strain
+    return 6.75 * fc * (np.exp(-0.812 * x) - np.exp(-1.218 * x))
+
+
+def parabola_rectangle(strain: Numbers, fcc: Numbers, ecc: Numbers) -> Array:
+    """Eurocode 2's curve with the exponent 2: a parabola up to εcc, then level."""
+    return fcc * (1 - (1 - np.minimum(np.asarray(strain) / ecc, 1)) ** 2)
+
+
+def parabola_line(strain: Numbers, fco: float, fcu: float, ecu: float, ec: float) -> Array:
+    """Lam & Teng's curve for FRP: a parabola tangent to the line from (0, fco) to (εcu, fcu)."""
+    slope = (fcu - fco) / ecu
+    if ec <= slope or 2 * fco / (ec - slope) > ecu:
+        raise InputError(
+            f"With Ec = {ec:.6g} MPa the parabola does not meet the second branch before "
+            f"εcu = {ecu:.4g}. Give a larger ec."
+        )
+    parabola = ec * strain - (ec - slope) ** 2 * strain**2 / (4 * fco)
+    return np.where(strain < 2 * fco / (ec - slope), parabola, fco + slope * strain)
+
+
+def elastic_plastic(fy: float, es: float, esu: float = 1.0) -> Curve:
+    """Steel that yields at fy and ruptures at the strain esu."""
+    if not 0 < fy / es < esu:
+        raise InputError(
+            f"Steel with fy = {fy:g} MPa and Es = {es:g} MPa must yield before its rupture "
+            f"strain of {esu:g}. Check --fy, --es and --esu."
+        )
+    return Curve(np.array([0, fy / es, esu]), np.array([0, fy, fy]), "steel")

@@ -1,0 +1,139 @@
+"""Strip analysis of a section: moment-curvature under axial load, and N-M diagrams.
+
+Plane sections stay plane, concrete carries no tension, steel is alike in tension and
+compression, and bars displace concrete. Moments are about mid-depth.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from confit.arrays import Array, Numbers, floats
+from confit.errors import InputError
+from confit.mechanics.curves import Curve
+from confit.mechanics.roots import bisect
+from confit.mechanics.shapes import Section
+
+SCAN = 24  # trial strains a curvature, to find the first equilibrium on a softening curve
+
+
+class MomentCurvature(NamedTuple):
+    """Equilibrium states from zero curvature to failure, and what ended them."""
+
+    curvature: Array
+    moment: Array
+    axial: Array
+    top_strain: Array
+    failure: str
+
+
+class Interaction(NamedTuple):
+    """For each axial load, the moment at failure and the largest moment on the way there."""
+
+    axial: Array
+    moment: Array
+    peak_moment: Array
+
+
+@dataclass(frozen=True)
+class StripAnalysis:
+    """A section with its materials. Each curve's last strain is its failure strain."""
+
+    section: Section
+    concrete: Curve
+    steel: Curve
+    strips: int = 60
+
+    def resultants(self, top_strain: Numbers, curvature: Numbers) -> tuple[Array, Array]:
+        """Axial force and moment for each pair of top-fibre strain and curvature."""
+        top, curvature = (value[..., None] for value in floats(top_strain, curvature))
+        section = self.section
+        # The strips span the compression zone alone, so a shallow zone loses no accuracy.
+        zone = np.clip(top / np.maximum(curvature, 1e-300), 0, section.depth)
+        edges = zone * np.linspace(0, 1, self.strips + 1)
+        area, first_moment = (np.diff(total) for total in section.above(edges))
+        stress = self.concrete(top - curvature * (edges[..., 1:] + edges[..., :-1]) / 2)
+        strain = top - curvature * section.bar_depths
+        bar_stress = np.sign(strain) * self.steel(np.abs(strain)) - self.concrete(strain)
+        bars = section.bar_areas * bar_stress
+        return (
+            (stress * area).sum(-1) + bars.sum(-1),
+            (stress * first_moment).sum(-1) + bars @ (section.depth / 2 - section.bar_depths),
+        )
+
+    def _bracket(self, curvature: Array, axial: float) -> tuple[Array, Array, Array]:
+        """Top strains either side of the first equilibrium, and whether one exists."""
+        rupture, depths = self.steel.strain[-1], self.section.bar_depths
+        lowest = curvature * depths.max(initial=0) - rupture
+        highest = np.minimum(
+            self.concrete.strain[-1], rupture + curvature * depths.min(initial=self.section.depth)
+        )
+        compressed = np.maximum(lowest, 0)[:, None]
+        steps = compressed + (highest[:, None] - compressed) * np.linspace(0, 1, SCAN) ** 2
+        trials = np.column_stack([lowest, steps])
+        enough = self.resultants(trials, curvature[:, None])[0] >= axial
+        first, each = enough.argmax(axis=1), np.arange(len(curvature))
+        return trials[each, first - 1], trials[each, first], (first > 0) & (lowest < highest)
+
+    def top_strain(self, curvature: Array, axial: float) -> Array:
+        """The top-fibre strain that carries `axial` at each curvature; NaN past failure."""
+        low, high, found = self._bracket(curvature, axial)
+        strain = bisect(lambda top: self.resultants(top, curvature)[0] - axial, low, high, 36)
+        return np.where(found, strain, np.nan)
+
+    def _uniform_states(self) -> tuple[Array, Array]:
+        """Force and moment under each uniform strain at which either curve has a point."""
+        strains = np.concatenate([-self.steel.strain, self.concrete.strain, self.steel.strain])
+        return self.resultants(strains[strains <= self.concrete.strain[-1]], 0)
+
+    def _failure_curvature(self, axial: float) -> float:
+        depth = max(self.section.bar_depths.max(initial=0), self.section.depth / 1000)
+        ceiling = (self.concrete.strain[-1] + self.steel.strain[-1]) / depth
+        trials = np.concatenate([[0], ceiling * np.geomspace(1e-6, 1.01, 24)])
+        for _ in range(8):
+            lost = int(self._bracket(trials, axial)[2].argmin())
+            if lost == 0:
+                limits = self._uniform_states()[0] / 1e3
+                raise InputError(
+                    f"The section cannot carry an axial load of {axial / 1e3:.6g} kN and bend. "
+                    f"Give --axial well between {limits.min():.6g} and {limits.max():.6g} kN."
+                )
+            trials = np.linspace(trials[lost - 1], trials[lost], 10)
+        return float(trials[0])
+
+    def moment_curvature(self, axial: float = 0.0, points: int = 100) -> MomentCurvature:
+        """The response under a constant axial force, compression positive."""
+        curvature = self._failure_curvature(axial) * np.linspace(0, 1, points) ** 2
+        top = self.top_strain(curvature, axial)
+        curvature, top = curvature[np.isfinite(top)], top[np.isfinite(top)]
+        force, moment = self.resultants(top, curvature)
+        bar_strain = np.abs(top[-1] - curvature[-1] * self.section.bar_depths).max(initial=0)
+        if top[-1] > 0.999 * self.concrete.strain[-1]:
+            failure = "the concrete reaches the end of its curve"
+        elif bar_strain > 0.999 * self.steel.strain[-1]:
+            failure = "the steel reaches the end of its curve"
+        else:
+            failure = "the section can no longer carry the axial load"
+        return MomentCurvature(curvature, moment, force, top, failure)
+
+    def interaction(self, points: int = 31) -> Interaction:
+        """The N-M diagram, from pure tension to the squash load."""
+        force, moment = self._uniform_states()
+        levels = np.linspace(force.min(), force.max(), points)
+        last, peak = np.zeros((2, points))
+        last[[0, -1]] = peak[[0, -1]] = moment[[force.argmin(), force.argmax()]]
+        for i in range(1, points - 1):
+            response = self.moment_curvature(levels[i], points=50).moment
+            last[i], peak[i] = response[-1], response.max()
+        return Interaction(levels, last, peak)
+
+    def first_yield_moment(self, yield_strain: float, axial: float = 0.0) -> float:
+        """The moment at which the lowest bars reach `yield_strain` in tension."""
+        depth, crushing = self.section.bar_depths.max(), self.concrete.strain[-1]
+
+        def at(top: Array) -> tuple[Array, Array]:
+            return self.resultants(top, (top + yield_strain) / depth)
+
+        force, moment = at(bisect(lambda top: at(top)[0] - axial, 0, crushing))
+        return float(moment) if abs(force - axial) < 1 else np.nan
