@@ -1,0 +1,1 @@
+"""The Model type, the formula language and the catalogue, with one module a source."""

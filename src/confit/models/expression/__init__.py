@@ -1,0 +1,23 @@
+"""The one small language of formulas, row filters and derived columns. Nothing is ever eval'd."""
+
+from confit.models.expression.calculus import derivative, inverse, polynomial
+from confit.models.expression.evaluation import Program, evaluate
+from confit.models.expression.parser import parse, parse_equation
+from confit.models.expression.tree import Node, name, names, node, substitute, text_names, walk
+
+__all__ = [
+    "Node",
+    "Program",
+    "derivative",
+    "evaluate",
+    "inverse",
+    "name",
+    "names",
+    "node",
+    "parse",
+    "parse_equation",
+    "polynomial",
+    "substitute",
+    "text_names",
+    "walk",
+]

@@ -1,0 +1,48 @@
+"""A user's formula as a Model."""
+
+from collections.abc import Mapping
+
+from confit.errors import InputError
+from confit.models import expression
+from confit.models.equation import Equation
+from confit.models.model import Model
+from confit.models.quantities import Quantity
+
+MAX_COEFFICIENTS = 40
+
+
+def formula_model(
+    text: str, variables: Mapping[str, Quantity], published: Mapping[str, float]
+) -> Model:
+    """The model in which `variables` come from the data and every other name is a coefficient."""
+    left, right = expression.parse_equation(text)
+    on_left, on_right = expression.names(left), expression.names(right)
+    coefficients = [name for name in on_right if name not in variables]
+    if not on_left or not set(on_left) <= set(variables):
+        raise InputError(
+            f'The left side of "{text}" must be measured data alone. '
+            "Move the coefficients to the right."
+        )
+    if not 0 < len(coefficients) <= MAX_COEFFICIENTS:
+        raise InputError(
+            f'"{text}" needs 1 to {MAX_COEFFICIENTS} coefficients and has {len(coefficients)}. '
+            "A name that is also a column is read as data, unless --start gives it a value."
+        )
+    if expression.text_names(left) | expression.text_names(right):
+        raise InputError(
+            f'"{text}" compares text. Make that a column first, as in '
+            "--derive \"round=shape=='circular'\"."
+        )
+    solvable = [
+        name for name in on_left if name not in on_right and expression.inverse(left, name, right)
+    ]
+    output = solvable[0] if solvable else f"({text.split('=')[0].strip()})"
+    inputs = tuple(name for name in dict.fromkeys(on_left + on_right) if name in variables)
+    return Model(
+        name="formula",
+        title=text,
+        source="",
+        inputs=tuple(name for name in inputs if name != output),
+        equations=(Equation(output, text, {name: published.get(name) for name in coefficients}),),
+        quantities=variables,
+    )

@@ -1,0 +1,117 @@
+"""The Model type."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from confit.arrays import Array, Numbers, Values
+from confit.mechanics.curves import Curve
+from confit.models import expression
+from confit.models.equation import Equation
+from confit.models.quantities import QUANTITIES, Quantity
+
+RANGE_SLACK = 0.002  # printed limits are rounded
+
+
+@dataclass(frozen=True)
+class CurveLaw:
+    """Builds a model's curve from its inputs, terms, coefficients and predicted outputs."""
+
+    build: Callable[[Values, "Model"], Curve]
+    # Inputs that only the curve needs, each with the formula of its default, or "" for none.
+    options: Mapping[str, str] = field(default_factory=dict)
+    # Set if the curve needs these inputs in place of the model's own, and none of its outputs.
+    inputs: tuple[str, ...] | None = None
+    # Whether a table of pressure against lateral strain drives it.
+    needs_pressure: bool = False
+
+
+@dataclass(frozen=True)
+class Model:
+    """Named inputs, equations with their published coefficients, valid ranges and a source."""
+
+    name: str
+    title: str
+    source: str
+    inputs: tuple[str, ...]
+    equations: tuple[Equation, ...]
+    # Formulas for inputs that a file may leave out.
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    # Values that depend on the inputs alone: formulas first, then whatever `mechanics` returns.
+    terms: Mapping[str, str] = field(default_factory=dict)
+    mechanics: Callable[[Values], Values] | None = None
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    # What to plot the first equation against, if one variable tells its story.
+    abscissa: str | None = None
+    curve: CurveLaw | None = None
+    # Each coefficient as a formula of other fits' coefficients, written `study/eq:name`.
+    factors: Mapping[str, str] = field(default_factory=dict)
+    # Set when the coefficients are confit's own: the model that holds what the source printed.
+    printed_model: str | None = None
+    # What to tell a user whose inputs leave `mechanics` without an answer.
+    requirement: str = ""
+
+    @property
+    def outputs(self) -> list[str]:
+        return [equation.output for equation in self.equations]
+
+    @property
+    def coefficients(self) -> dict[str, float | None]:
+        return {k: v for equation in self.equations for k, v in equation.coefficients.items()}
+
+    def quantity(self, name: str) -> Quantity:
+        return self.quantities.get(name) or QUANTITIES.get(name) or Quantity(name, "")
+
+    def needs(self, equations: Iterable[Equation]) -> set[str]:
+        """The inputs and terms that these equations use, directly or through other terms."""
+        needed = {name for eq in equations for name in eq.variables if name != eq.output}
+        for term, formula in reversed(list(self.terms.items())):
+            if term in needed:
+                needed |= set(expression.names(expression.parse(formula)))
+        return needed
+
+    def inputs_of(self, equations: Iterable[Equation]) -> list[str]:
+        needed = self.needs(equations)
+        from_mechanics = needed - {*self.inputs, *self.terms}
+        return [name for name in self.inputs if from_mechanics or name in needed]
+
+    def with_terms(self, inputs: Values) -> dict[str, Numbers]:
+        """The inputs, and every term that they allow."""
+        values = dict(inputs)
+        for term, formula in self.terms.items():
+            tree = expression.parse(formula)
+            if all(name in values for name in expression.names(tree)):
+                values[term] = expression.evaluate(tree, values)
+        if self.mechanics and all(name in values for name in self.inputs):
+            with np.errstate(all="ignore"):
+                values.update(self.mechanics(values))
+        return values
+
+    def complete(self, given: Values) -> dict[str, Numbers]:
+        """`given`, with defaults for the inputs that it lacks, and the terms."""
+        values = {name: np.asarray(value, dtype=float) for name, value in given.items()}
+        for name, formula in self.defaults.items():
+            if name not in values:
+                values[name] = expression.evaluate(expression.parse(formula), values)
+        return self.with_terms(values)
+
+    def __call__(self, **given: Numbers) -> dict[str, Array]:
+        """Every output, from inputs in N, mm and MPa; coefficients may be overridden by name."""
+        values = {**self.coefficients, **self.complete(given)}
+        return {equation.output: equation.predict(values) for equation in self.equations}
+
+
+def outside(values: Values, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Array]:
+    """For each range that some value leaves, which values do."""
+    masks = {
+        name: np.asarray(
+            (values[name] < low - RANGE_SLACK * abs(low))
+            | (values[name] > high + RANGE_SLACK * abs(high))
+        )
+        for name, (low, high) in ranges.items()
+        if name in values
+    }
+    return {name: mask for name, mask in masks.items() if mask.any()}

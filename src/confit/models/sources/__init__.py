@@ -1,0 +1,1 @@
+"""One module a source. Each lists its models in MODELS."""

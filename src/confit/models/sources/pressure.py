@@ -1,0 +1,147 @@
+"""Strength, and where given strain, under a known confining pressure."""
+
+from dataclasses import replace
+
+from confit.arrays import Values
+from confit.mechanics.confinement import richart_strain
+from confit.mechanics.curves import Curve, parabola_rectangle, popovics, strain_grid
+from confit.models.equation import Equation
+from confit.models.model import CurveLaw, Model
+from confit.models.quantities import Quantity
+
+_TABLE_1 = "second-hand from Table 1 of Campione & Fossetti (2006)"
+
+
+def popovics_curve(v: Values, model: Model) -> Curve:
+    """Popovics's curve through the model's peak."""
+    notes: tuple[str, ...] = ()
+    if "ecc" not in v:
+        notes = ("The model gives no peak strain: εcc = εco·(1 + 5·(fcc/fco − 1)) is used.",)
+    ecc = float(v.get("ecc", richart_strain(v["eco"], v["fcc"], v["fco"])))
+    end = v.get("max_strain", v.get("ecu"))
+    if end is None:
+        end = 5 * ecc
+        notes += ("The model gives no ultimate strain: the curve ends at 5·εcc (--max-strain).",)
+    strain = strain_grid(float(end), ecc)
+    peak = (float(v["fcc"]), ecc, float(v["ec"]))
+    return Curve(strain, popovics(strain, *peak), notes=notes, popovics=peak)
+
+
+POPOVICS = CurveLaw(popovics_curve, {"eco": "0.002", "ec": "5000*sqrt(fco)"})
+
+
+def _eurocode_curve(v: Values, model: Model) -> Curve:
+    strain = strain_grid(float(v.get("max_strain", v["ecu"])), float(v["ecc"]))
+    return Curve(strain, parabola_rectangle(strain, v["fcc"], v["ecc"]))
+
+
+def _strength(name: str, title: str, source: str, text: str, **coefficients: float) -> Model:
+    equation = Equation("fcc", text, coefficients)
+    return Model(name, title, source, ("fco", "fl"), (equation,), abscissa="fl/fco", curve=POPOVICS)
+
+
+def _power_law(name: str, authors: str, concrete: str, a: float, b: float) -> Model:
+    title = f"{authors}: power law, {concrete}-strength concrete"
+    return _strength(name, title, f"{authors}, {_TABLE_1}", "fcc/fco = 1 + A*(fl/fco)^B", A=a, B=b)
+
+
+RICHART = _strength(
+    "richart1928",
+    "Richart et al.: linear gain",
+    f"Richart, Brandtzaeg & Brown (1928, 1929), {_TABLE_1}; the strain is second-hand from "
+    "Hussain & Driver's Eq. 5.16",
+    "fcc/fco = 1 + k1*fl/fco",
+    k1=4.1,
+)
+_PUBLISHED_STRENGTH = (
+    "The strain equation takes its strength ratio K from the published coefficients, so that "
+    "each output is fitted and validated on its own."
+)
+_STRENGTH_RATIO = {"K": Quantity("K", "published fcc/fco", "")}
+
+
+def _with_strain(model: Model, ratio: str) -> Model:
+    return replace(
+        model,
+        inputs=(*model.inputs, "eco"),
+        equations=(*model.equations, Equation("ecc", "ecc/eco = 1 + k*(K - 1)", {"k": 5.0})),
+        defaults={"eco": "0.002"},
+        terms={"K": ratio},
+        quantities=_STRENGTH_RATIO,
+        notes=(*model.notes, _PUBLISHED_STRENGTH),
+    )
+
+
+MANDER = replace(
+    RICHART,
+    name="mander1988",
+    title="Mander et al.: five-parameter failure surface",
+    source="Mander, Priestley & Park (1988), second-hand from Hussain & Driver's Eqs. 5.15 and 5.16",
+    equations=(
+        Equation(
+            "fcc",
+            "fcc/fco = 1 + a*(sqrt(1 + b*fl/fco) - 1) - c*fl/fco",
+            {"a": 2.254, "b": 7.94, "c": 2.0},
+            held=("b",),
+        ),
+    ),
+    ranges={"fl/fco": (0, 2.39)},
+    notes=(
+        "The printed constant −1.254 is 1 − a, so any refit gives fcc = fco at fl = 0.",
+        "Scattered tests can seldom separate b from a and c, so a refit holds b at 7.94. "
+        "--start b=7.94 frees it.",
+        "The range ends where the published surface turns down; it is no test range.",
+    ),
+)
+
+EUROCODE = Model(
+    "eurocode2",
+    "Eurocode 2 (2004), clause 3.1.9",
+    "EN 1992-1-1:2004, 3.1.9, second-hand from the blue-prints package",
+    ("fco", "fl", "eco", "ecu2"),
+    (
+        Equation(
+            "fcc",
+            "fcc/fco = where(fl/fco <= 0.05, 1 + k1*fl/fco, 1 + 0.05*k1 + k2*(fl/fco - 0.05))",
+            {"k1": 5.0, "k2": 2.5},
+        ),
+        Equation("ecc", "ecc/eco = K^m", {"m": 2.0}),
+        Equation("ecu", "ecu = ecu2 + k3*fl/fco", {"k3": 0.2}),
+    ),
+    defaults={"eco": "0.002", "ecu2": "0.0035"},
+    terms={"K": "min(1 + 5*fl/fco, 1.125 + 2.5*fl/fco)"},
+    quantities={
+        **_STRENGTH_RATIO,
+        "ecu2": Quantity("ε_cu2", "unconfined ultimate strain", "", (1e-3, 0.015)),
+    },
+    notes=(
+        "The printed 1.125 is 1 + 0.05·(k1 − k2), so the branches of any refit still meet.",
+        "The default strains, and the curve's exponent of 2, are those for up to 50 MPa.",
+        _PUBLISHED_STRENGTH,
+    ),
+    abscissa="fl/fco",
+    curve=CurveLaw(_eurocode_curve),
+)
+
+MODELS = (
+    _with_strain(RICHART, "1 + 4.1*fl/fco"),
+    _with_strain(MANDER, "2.254*sqrt(1 + 7.94*fl/fco) - 2*fl/fco - 1.254"),
+    _power_law("cusson1995", "Cusson & Paultre (1995)", "high", 2.1, 0.7),
+    _power_law("attard1996", "Attard & Setunge (1996)", "high", 2.254, 0.632),
+    _power_law("li2000", "Li & Ansari (2000)", "high", 2.4305, 0.6376),
+    _power_law("bing2001-nsc", "Bing, Park & Tanaka (2001)", "normal", 4.6, 1.0),
+    _power_law("bing2001-hsc", "Bing, Park & Tanaka (2001)", "high", 2.7, 1.0),
+    EUROCODE,
+    replace(
+        _strength(
+            "razvi1999",
+            "Razvi & Saatcioglu: strength",
+            "Razvi & Saatcioglu (1999), second-hand",
+            "fcc = fco + A*fl^B",
+            A=6.7,
+            B=0.83,
+        ),
+        notes=("The equation is not dimensionless: A holds for MPa.",),
+        abscissa=None,
+    ),
+)
