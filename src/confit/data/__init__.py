@@ -1,0 +1,1 @@
+"""Reading files, units and the bundled datasets."""

@@ -1,0 +1,100 @@
+"""The Dataset type, and the functions that give users one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from confit.data import bundled
+from confit.data.column import Column
+from confit.data.inspection import column_names, stated_unit, unreadable_cells
+from confit.data.printed import load_bundled
+from confit.data.sources import ReadOptions, open_tables, use_table
+from confit.data.table import Provenance, Table
+from confit.errors import InputError, suggest
+
+
+class Dataset(pd.DataFrame):
+    """A DataFrame that knows its units, source and errata. Values are as in the file.
+
+    Its index is the row number in the file, or in the printed table.
+    """
+
+    @property
+    def _constructor(self) -> type["Dataset"]:
+        return Dataset
+
+    @property
+    def _origin(self) -> Provenance:
+        return self.attrs.get("origin") or Provenance("the DataFrame")
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each column that states one."""
+        return {k: unit for k, unit in self.attrs.get("units", {}).items() if k in self.columns}
+
+    @property
+    def citation(self) -> str:
+        return self._origin.source
+
+    @property
+    def errata(self) -> list[dict[str, Any]]:
+        return [dict(erratum) for erratum in self._origin.errata]
+
+    @property
+    def dropped(self) -> list[dict[str, Any]]:
+        """The file's rows that are not data, each with the reason."""
+        return [{"row": row, "reason": reason} for row, reason in self._origin.left_out]
+
+
+def _keeps_its_text(column: Column) -> bool:
+    """Ambiguous numbers and mixed units stay text, so that a fit meets them as they were."""
+    if column.is_text or column.numbers.ambiguous:
+        return True
+    own = column.numbers.units
+    partial = own and column.unit and len(own) < np.isfinite(column.numbers.values).sum()
+    return len(set(own.values())) > 1 or bool(partial)
+
+
+def as_dataset(table: Table) -> Dataset:
+    named = dict(zip(column_names(table), table.columns, strict=True))
+    dataset = Dataset(
+        {
+            name: [label or None for label in column.labels]
+            if _keeps_its_text(column)
+            else column.numbers.values
+            for name, column in named.items()
+        },
+        index=pd.Index(table.rows, name="row"),
+    )
+    units = {k: c.unit if _keeps_its_text(c) else stated_unit(c) for k, c in named.items()}
+    dataset.attrs["units"] = {name: unit for name, unit in units.items() if unit}
+    warnings = (*table.origin.warnings, *unreadable_cells(table))
+    dataset.attrs["origin"] = replace(table.origin, warnings=warnings)
+    return dataset
+
+
+def load_dataset(name: str, *, as_printed: bool = False) -> Dataset:
+    """A bundled table, with its errata applied unless `as_printed`.
+
+    >>> load_dataset("agha2016/table-2").shape[0]
+    84
+    """
+    if (found := bundled.find_dataset(name)) is None:
+        near = suggest(name, bundled.names_in("datasets"))
+        raise InputError(f'There is no bundled dataset "{name}".{near}')
+    return as_dataset(load_bundled(found, as_printed))
+
+
+def read(
+    data: Any,
+    *,
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Dataset:
+    """The table in a CSV, TSV, whitespace, xlsx, xls or ods file."""
+    tables = open_tables(data, ReadOptions(sheet, header_row, decimal, encoding))
+    return use_table(tables, as_dataset)

@@ -1,0 +1,59 @@
+"""The header of a table, from the rows that stand above its numbers."""
+
+from dataclasses import dataclass
+
+from confit.data.cells import Cell, as_label
+from confit.data.headings import is_familiar, spelling
+from confit.data.units import is_unit
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int  # index in the grid
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    # Each column's text in the other header rows: a group heading, a long name.
+    alternates: tuple[tuple[str, ...], ...]
+    units_row: int | None
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return tuple(map(spelling, self.names))
+
+
+def is_units_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell and spelling(cell) not in ("unit", "units")]
+    units = [cell for cell in filled if is_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
+    # One-letter units are also the commonest names: d, h, s, t, N.
+    telling = [unit for unit in units if len(unit) > 1 or not unit.isalnum()]
+    return bool(telling) and 2 * len(units) >= len(filled) + (len(filled) > 2) * 0.5
+
+
+def read_header(candidates: dict[int, list[Cell]], width: int, chosen: int | None) -> Header | None:
+    """The best row of names among `candidates` (or the `chosen` one), with its units."""
+    rows = {
+        index: ([" ".join(as_label(cell).split()) for cell in cells] + [""] * width)[:width]
+        for index, cells in candidates.items()
+    }
+    for cells in rows.values():
+        cells[0] = cells[0].removeprefix("#").strip() if len(cells[0]) > 1 else cells[0]
+    unit_rows = [i for i in list(rows)[1:] if i != chosen and is_units_row(rows[i])]
+
+    def merit(index: int) -> tuple[int, int]:
+        names = {cell for cell in rows[index] if cell and not cell.endswith(":")}
+        return len(names) + 2 * sum(map(is_familiar, names)), -sum(map(len, names))
+
+    named = [index for index in rows if index not in unit_rows]
+    if not named:
+        return None
+    best = max(reversed(named), key=merit) if chosen is None else chosen
+    units_row = next((index for index in unit_rows if index > best), None)
+    others = [rows[i] for i in named if 0 < abs(i - best) <= 2 and sum(map(bool, rows[i])) > 1]
+    alternates = tuple(tuple(row[j] for row in others if row[j]) for j in range(width))
+    names = [name or next(iter(alternates[j]), "") for j, name in enumerate(rows[best])]
+    units = [""] * width if units_row is None else rows[units_row]
+    units = [
+        "" if spelling(unit) in ("unit", "units") or unit == name else unit.strip("()[] ")
+        for name, unit in zip(names, units, strict=True)
+    ]
+    return Header(best, tuple(names), tuple(units), alternates, units_row)

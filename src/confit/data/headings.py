@@ -1,0 +1,93 @@
+"""Column headings: their name and unit, and the spellings that mean the same."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from confit.data.units import is_unit
+from confit.models.quantities import QUANTITIES, Quantity
+
+_GREEK = {
+    **{"ρ": "rho", "ε": "e", "σ": "sigma", "β": "beta", "γ": "gamma", "α": "alpha"},
+    **{"λ": "lambda", "ν": "nu", "ω": "omega", "ξ": "xi", "φ": "phi", "δ": "delta"},
+}
+_BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
+_SUFFIXED = re.compile(r"(.*?\S)(?:\s+in\s+|\s*,\s*|\s*/\s*|[\s_]+)([^\s_,]+)")
+# Too often part of a name (D_in, f_t) to be a unit without brackets.
+_NOT_A_SUFFIX = set(
+    [
+        "in",
+        "bar",
+        "strain",
+        "ratio",
+        "none",
+        "fraction",
+        "min",
+        "day",
+        "days",
+        "sec",
+        "micro",
+        "ft",
+        "tf",
+        "ue",
+        "lb",
+    ]
+)
+_STUDY = r"(study|series|ref|refs|reference|author|authors|source|paper|lab|researchers?)"
+_SPECIMEN = r"(specimen|spec|sample|label|id|name|designation|case|test(?=id|name|no))"
+_NAMING = r"(id|name|label|code|no)?"
+
+
+@lru_cache(maxsize=8192)
+def spelling(heading: str) -> str:
+    """A heading without what varies between writers.
+
+    >>> {spelling(text) for text in ("f'co", "F_CO", "f′c0", "$f'_{co}$")}
+    {'fco'}
+    """
+    text = unicodedata.normalize("NFKC", heading).casefold().replace("ʹ", "").replace("ʼ", "")
+    text = "".join(
+        _GREEK.get(letter, letter) for letter in text if letter.isalnum() or letter == "/"
+    )
+    text = re.sub(r"^(?:var)?eps(?:ilon)?(?=.)", "e", text)
+    return re.sub(r"(?<=^[fe]c)0|(?<=gamma)0", "o", text)
+
+
+def usual_spellings(name: str, quantity: Quantity) -> set[str]:
+    """Other headings for a quantity: its synonyms, its meaning, and those marked as measured."""
+    words = {spelling(word) for word in (*quantity.headings.split(","), quantity.meaning)} - {""}
+    own = spelling(name)
+    marked = {own + mark for mark in ("exp", "test", "meas", "measured", "experimental")}
+    return words | marked | {word + own for word in words if len(word) > 6}
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """The name and the unit. Whatever stands in closing brackets counts as a unit.
+
+    >>> split_unit("fc [psi]"), split_unit("fcc_MPa"), split_unit("a/b")
+    (('fc', 'psi'), ('fcc', 'MPa'), ('a/b', None))
+    """
+    heading = " ".join(heading.replace("（", "(").replace("）", ")").split())
+    if parts := _BRACKETED.fullmatch(heading):
+        name, unit = parts[1].rstrip(",/_ "), (parts[2] or parts[3]).strip()
+        if unit.lower() not in ("exp", "exp.", "test", "measured"):
+            return name, unit
+    elif parts := _SUFFIXED.fullmatch(heading):
+        name, unit = parts.groups()
+        distinct = unit in "%‰" or (len(unit) > 1 and unit.lower() not in _NOT_A_SUFFIX)
+        if distinct and is_unit(unit) and not unit[0].isdigit():
+            return name, unit
+    return heading, None
+
+
+def names_study(heading: str) -> bool:
+    return bool(re.fullmatch(_STUDY + _NAMING, spelling(heading)))
+
+
+def names_specimen(heading: str) -> bool:
+    return bool(re.fullmatch(_SPECIMEN + _NAMING, spelling(heading)))
+
+
+def is_familiar(heading: str) -> bool:
+    name = split_unit(heading)[0]
+    return spelling(name) in map(spelling, QUANTITIES) or names_study(name) or names_specimen(name)
