@@ -1,0 +1,1 @@
+"""Estimates by lmfit, their starts, and batched refits of resamples."""

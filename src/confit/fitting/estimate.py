@@ -1,0 +1,174 @@
+"""The estimate: the best of lmfit's runs, with its covariance and what is doubtful about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from confit.arrays import Array
+from confit.errors import FitError, counted, listed
+from confit.fitting.losses import LOSSES, robust_deviation
+from confit.fitting.problem import Problem
+from confit.fitting.solver import Attempt, decompose, solve
+from confit.fitting.starts import screened_starts
+
+RESTARTS = 10
+SOUND_RUNS_WITHOUT_A_START = 4
+
+
+@dataclass(frozen=True)
+class Estimate:
+    problem: Problem  # with idle coefficients held, and the robust scale settled
+    theta: Array
+    at_bound: Array
+    residuals: Array
+    # The Jacobian of the coefficients that are off their bounds is basis @ inv(inverse).
+    basis: Array
+    inverse: Array  # with a row of zeros for a coefficient at a bound
+    variance: float  # the factor that turns inverse @ inverse.T into the covariance
+    warnings: tuple[str, ...]
+
+    @property
+    def dof(self) -> int:
+        return self.problem.n - self.basis.shape[1]
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        return {**self.problem.fixed, **dict(zip(self.problem.free, self.theta, strict=True))}
+
+    @property
+    def covariance(self) -> Array:
+        return self.variance * self.inverse @ self.inverse.T
+
+    @property
+    def curvature(self) -> float:
+        """The mean curvature of the loss: 1 for least squares."""
+        squares = (self.residuals / self.problem.loss_scale) ** 2
+        return float(LOSSES[self.problem.loss].curvature(squares).mean())
+
+    def excess(self, cost: float) -> float:
+        """How far a cost lies above the minimum, in units of the residual variance."""
+        rise = max(cost - self.problem.cost(self.theta), 0.0)
+        return rise / (self.variance * self.curvature) if self.variance else np.inf if rise else 0.0
+
+
+def estimate(problem: Problem, start: Mapping[str, float | None], seed: int = 0) -> Estimate:
+    """Needs more rows than free coefficients. `start` may leave any coefficient out."""
+    given = np.array([start.get(name) for name in problem.free], dtype=float)
+    best = _search(replace(problem, loss="linear"), given, seed)
+    if problem.loss != "linear":
+        problem, best = _robust(problem, best)
+    names = np.array(problem.free)
+    warnings = _review(problem, best, names)
+    # A restart may have left an idle coefficient anywhere: put it back, if that changes nothing.
+    restored = np.where(best.idle & ~np.isnan(given), given, best.theta)
+    theta = restored if problem.cost(restored) <= best.cost * (1 + 1e-12) else best.theta
+    problem = problem.holding(dict(zip(names[best.idle].tolist(), theta[best.idle], strict=True)))
+    theta, at_bound = theta[~best.idle], best.at_bound[~best.idle]
+
+    residuals = problem.residuals(theta)
+    parts = decompose(problem.jacobian(theta)[:, ~at_bound])
+    inverse = np.zeros((len(theta), parts.inverse.shape[1]))
+    inverse[~at_bound] = parts.inverse
+    variance = _variance(problem, residuals, parts.inverse.shape[1])
+    if not variance:
+        warnings.append("The fit is exact, so the data say nothing about the errors.")
+    elif problem.n - len(theta) < 3:
+        warnings.append(
+            f"Only {counted(problem.n, 'row')} for {counted(len(theta), 'coefficient')}: "
+            "the errors are themselves very uncertain."
+        )
+    return Estimate(
+        problem, theta, at_bound, residuals, parts.basis, inverse, variance, tuple(warnings)
+    )
+
+
+def _search(problem: Problem, given: Array, seed: int) -> Attempt:
+    attempts = []
+    guess = np.array([problem.equation.guess.get(name) for name in problem.free], dtype=float)
+    for start in (given, guess):
+        if not np.isnan(start).any() and problem.cost(np.clip(start, *problem.limits)) < np.inf:
+            attempts.append(solve(problem, np.clip(start, *problem.limits)))
+            if attempts[-1].sound:
+                return attempts[-1]
+    for start in screened_starts(problem, given, seed, RESTARTS):
+        attempts.append(solve(problem, start, evaluations=1000))
+        if _best(attempts).sound and sum(a.sound for a in attempts) >= SOUND_RUNS_WITHOUT_A_START:
+            break
+    if not attempts:
+        raise Undefined(~np.isfinite(problem.residuals(np.where(np.isnan(given), 1.1, given))))
+    return _best(attempts)
+
+
+class Undefined(FitError):
+    """No start gave a number for every row; `rows` marks those that had none at the first."""
+
+    def __init__(self, rows: Array):
+        super().__init__("The model gives NaN for some rows, from every start that was tried.")
+        self.rows = rows
+
+
+def _best(attempts: list[Attempt]) -> Attempt:
+    """The earliest of the lowest, so that an equivalent solution never displaces the user's."""
+    lowest = min(attempt.cost for attempt in attempts)
+    equal = [attempt for attempt in attempts if attempt.cost <= lowest * (1 + 1e-8)]
+    return next((attempt for attempt in equal if attempt.sound), equal[0])
+
+
+def _robust(problem: Problem, best: Attempt) -> tuple[Problem, Attempt]:
+    """Alternate between the fit and the scale of its residuals until the scale settles."""
+    first = robust_deviation(problem.residuals(best.theta))
+    if first == 0:
+        return replace(problem, loss="linear"), best
+    for _ in range(50):
+        deviation = max(robust_deviation(problem.residuals(best.theta)), 1e-9 * first)
+        previous, scale = problem.loss_scale, LOSSES[problem.loss].tuning * deviation
+        problem = replace(problem, loss_scale=scale)
+        best = solve(problem, best.theta)
+        if abs(scale - previous) < 1e-8 * scale:
+            break
+    return problem, best
+
+
+def _review(problem: Problem, best: Attempt, names: Array) -> list[str]:
+    """Refuse a fit that cannot be trusted, and list the doubts about one that can."""
+    if best.tangled.any() and (best.converged or not best.exhausted):
+        tangled = names[best.tangled].tolist()
+        raise FitError(
+            f"The data cannot separate the coefficients {listed(tangled, 12)}: other values fit "
+            f"equally well. Hold one with --fix {tangled[-1]}=VALUE, or add tests that vary more."
+        )
+    if not (best.converged or best.on_a_kink):
+        ended = ", ".join(f"{name} = {x:.4g}" for name, x in zip(names, best.theta, strict=True))
+        raise FitError(
+            f"The fit did not converge from any start (it ended at {ended}). Give a better "
+            "--start, or restrain a coefficient with --fix or --bounds."
+        )
+    if best.idle.all():
+        raise FitError(
+            f"{listed(names.tolist())} did not move: they change no prediction for these rows. "
+            "Check the formula and the data."
+        )
+    warnings = [
+        f"{name} did not move: it changes no prediction for these rows, so it is not calibrated."
+        for name in names[best.idle]
+    ]
+    warnings += [
+        f"{name} is at its bound of {value:g}. Its error is unknown, and the others' assume that "
+        "it stays there."
+        for name, value in zip(names[best.at_bound], best.theta[best.at_bound], strict=True)
+    ]
+    if not best.converged:
+        warnings.append(
+            f"The fit stopped {best.offset:.2g} standard errors short of convergence, probably on "
+            "a kink of the equation."
+        )
+    return warnings
+
+
+def _variance(problem: Problem, residuals: Array, rank: int) -> float:
+    """Huber's estimate, which for least squares is the usual RSS/(n − p)."""
+    curvature = LOSSES[problem.loss].curvature((residuals / problem.loss_scale) ** 2)
+    correction = 1 + rank / problem.n * curvature.var() / curvature.mean() ** 2
+    influence = residuals * problem.loss_weights(residuals)
+    return float(correction**2 * (influence**2).sum() / (problem.n - rank) / curvature.mean() ** 2)
