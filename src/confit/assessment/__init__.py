@@ -1,0 +1,1 @@
+"""Verdicts, intervals, validation, diagnostics and design values."""

@@ -1,0 +1,102 @@
+"""Confidence and prediction bands, from a few numbers that a saved calibration keeps."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from confit.arrays import Array, Numbers, Values
+from confit.assessment.grouping import Units
+from confit.fitting.estimate import Estimate
+from confit.fitting.problem import Problem, compares_output
+from confit.models import expression
+from confit.models.equation import Equation, Residual
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Uncertainty on the scale of the residuals."""
+
+    names: list[str]
+    # The coefficients' covariance is root @ root.T; the root keeps ill-conditioned fits accurate.
+    root: Array
+    dof: float
+    scatter: float  # standard deviation of a new test of weight 1, from a new study if grouped
+    scatter_dof: float
+
+
+class Bands(NamedTuple):
+    predicted: Array
+    confidence: tuple[Array, Array]
+    prediction: tuple[Array, Array]
+
+
+def spread_of(fit: Estimate, units: Units) -> Spread:
+    n, rank = fit.basis.shape
+    whitened, dof, scatter_dof = np.sqrt(fit.variance) * np.eye(rank), fit.dof, fit.dof
+    if units.names and rank:
+        whitened, dof = _jackknife(fit, units), min(units.count - 1, fit.dof)
+        # Satterthwaite: scatter between studies is known from few of them, the rest from many.
+        sizes = np.bincount(units.index)
+        between = (units.sums(fit.residuals) ** 2 / sizes).sum() / ((fit.residuals**2).sum() or 1)
+        inverse_dof = between**2 / dof + (1 - between) ** 2 / max(n - units.count, 1)
+        scatter_dof = min(1 / inverse_dof, fit.dof)
+    # Residuals are smaller than new errors by the variance that the fit has absorbed.
+    scatter = np.sqrt(((fit.residuals**2).sum() + (whitened**2).sum()) / n)
+    return Spread(list(fit.problem.free), fit.inverse @ whitened, dof, scatter, scatter_dof)
+
+
+def _jackknife(fit: Estimate, units: Units) -> Array:
+    """A root of the leave-one-study-out covariance (CR3), in the fit's orthonormal basis."""
+    basis, rank = fit.basis, fit.basis.shape[1]
+    influence = fit.residuals * fit.problem.loss_weights(fit.residuals) / fit.curvature
+    leverage = np.stack([units.sums(basis * basis[:, [j]]) for j in range(rank)], axis=1)
+    scores = units.sums(basis * influence[:, None])
+    kept, axes = np.linalg.eigh(np.eye(rank) - leverage)
+    alone = kept < 1e-8
+    shifts = np.einsum(
+        "gij,gj->gi", axes, np.einsum("gij,gi->gj", axes, scores) / np.where(alone, np.inf, kept)
+    )
+    covariance = shifts.T @ shifts * (units.count - 1) / units.count
+    # What one study alone determines has no scatter between studies to show: use the rows'.
+    covariance += fit.variance * np.einsum("gij,gj,gkj->ik", axes, alone, axes)
+    variances, directions = np.linalg.eigh(covariance)
+    if units.count <= rank:  # too few studies to span the coefficients
+        variances = np.maximum(variances, fit.variance)
+    return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))
+
+
+def bands(
+    equation: Equation, values: Values, spread: Spread, residual: Residual, weights: Numbers = 1.0
+) -> Bands:
+    """95% bands on the output. `values` holds the inputs, the terms and every coefficient."""
+    from scipy import stats
+
+    predicted = np.atleast_1d(equation.predict(values))
+    values = {**values, equation.output: predicted}
+    on_output = compares_output(equation, residual)
+    centre = predicted if on_output else expression.evaluate(equation.sides[1], values)
+    centre = np.broadcast_to(centre, predicted.shape)
+    problem = Problem(equation, values, centre, tuple(spread.names), residual=residual)
+    slopes = problem.jacobian(np.array([values[name] for name in spread.names], dtype=float))
+    line = ((slopes @ spread.root) ** 2).sum(axis=1)
+    noise = spread.scatter**2 / weights
+    t_line, t_noise = stats.t.ppf(0.975, [spread.dof, spread.scatter_dof])
+
+    def limits(half_width: Array) -> tuple[Array, Array]:
+        ends = []
+        for shift in (-half_width, half_width):
+            if residual == "log":
+                shift = centre * np.expm1(shift)
+            elif residual == "relative":  # (test − model)/test = shift
+                shift = np.where(shift < 1, centre * shift / (1 - shift), np.nan)
+            ends.append(predicted + shift if on_output else equation.predict(values, shift))
+        falling = (ends[0] > predicted) | (ends[1] < predicted)
+        return np.where(falling, ends[1], ends[0]), np.where(falling, ends[0], ends[1])
+
+    with np.errstate(all="ignore"):
+        return Bands(
+            predicted,
+            limits(t_line * np.sqrt(line)),
+            limits(np.sqrt(t_line**2 * line + t_noise**2 * noise)),
+        )

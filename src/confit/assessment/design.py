@@ -1,0 +1,60 @@
+"""Design values by EN 1990 Annex D, clause D8. The standard's text was not to hand."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from confit.arrays import Array, Values
+from confit.errors import InputError
+
+K_CHARACTERISTIC, K_DESIGN = 1.64, 3.04  # for an infinite number of tests
+LARGE_SAMPLE = 100
+
+
+def fractile_factors(n: int) -> tuple[float, float]:
+    """kn and kd,n for an unknown variance (Tables D1 and D2); NaN where the tables have none."""
+    from scipy import stats
+
+    if n >= LARGE_SAMPLE:
+        return K_CHARACTERISTIC, K_DESIGN
+    kn, kdn = stats.t.ppf([0.95, 0.999], n - 1) * np.sqrt(1 + 1 / n)
+    return float(kn) if n >= 3 else np.nan, float(kdn) if n >= 4 else np.nan
+
+
+def input_scatter(
+    resistance: Callable[[Values], Array], means: Mapping[str, float], scatter: Mapping[str, float]
+) -> tuple[float, float]:
+    """The resistance g at the mean inputs, and Vrt from their coefficients of variation."""
+    centre, step = float(resistance(means)), 1e-5
+
+    def elasticity(name: str) -> float:
+        up, down = (resistance({**means, name: means[name] * (1 + s)}) for s in (step, -step))
+        return float((up - down) / (2 * step * centre))
+
+    if not centre > 0:
+        raise InputError("Design values need a positive prediction at the mean inputs.")
+    return centre, float(np.sqrt(sum((elasticity(n) * cov) ** 2 for n, cov in scatter.items())))
+
+
+def design_values(tests: Array, predictions: Array, g: float, v_rt: float) -> dict[str, Any]:
+    if not ((tests > 0).all() and (predictions > 0).all()):
+        raise InputError("Design values need a positive test and prediction in every row.")
+    b = tests @ predictions / (predictions @ predictions)
+    v_delta = np.sqrt(np.expm1(np.log(tests / (b * predictions)).var(ddof=1)))
+    v_r = np.hypot(v_delta, v_rt)
+    q_delta, q_rt, q = np.sqrt(np.log1p(np.array([v_delta, v_rt, v_r]) ** 2))
+
+    def factor(k_infinite: float, k: float) -> float:
+        if len(tests) >= LARGE_SAMPLE or q == 0:
+            return float(b * np.exp(-k * q - q**2 / 2))
+        return float(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
+
+    kn, kdn = fractile_factors(len(tests))
+    characteristic, design = factor(K_CHARACTERISTIC, kn), factor(K_DESIGN, kdn)
+    return {
+        **{"n": len(tests), "b": b, "v_delta": v_delta, "v_rt": v_rt, "kn": kn, "kdn": kdn},
+        **{"characteristic_factor": characteristic, "design_factor": design},
+        **{"at_mean_inputs": g, "characteristic": characteristic * g, "design": design * g},
+        "gamma_m": characteristic / design if design else None,
+    }

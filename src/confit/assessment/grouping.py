@@ -1,0 +1,34 @@
+"""Rows gathered into the units that resampling treats as independent."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from confit.arrays import Array
+
+
+@dataclass(frozen=True)
+class Units:
+    """Studies if `names` is set, and otherwise single rows."""
+
+    index: Array  # each row's unit, from 0
+    names: list[str] | None
+
+    @classmethod
+    def of(cls, groups: Array | None, columns: list[Array]) -> Self:
+        """Units are numbered by content, so shuffling the rows changes no resample."""
+        if groups is not None and len(set(groups)) > 1:
+            names, index = np.unique(groups.astype(str), return_inverse=True)
+            return cls(index, names.tolist())
+        # Rounded, so that a change of units does not break ties another way.
+        return cls(np.lexsort([column.astype(np.float32) for column in columns]).argsort(), None)
+
+    @property
+    def count(self) -> int:
+        return int(self.index.max()) + 1
+
+    def sums(self, values: Array) -> Array:
+        totals = np.zeros((self.count, *values.shape[1:]))
+        np.add.at(totals, self.index, values)
+        return totals

@@ -1,0 +1,59 @@
+"""Predicting each study, or each fold of rows, from the others."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from confit.arrays import Array
+from confit.assessment.grouping import Units
+from confit.assessment.statistics import accuracy
+from confit.fitting.estimate import Estimate
+from confit.fitting.resampling import fold_counts, refit
+
+FOLDS = 10
+# Beyond this, whole studies are dealt into FOLDS folds, so that the cost stays linear.
+MOST_GROUPS = 500
+
+
+class Validation(NamedTuple):
+    predictions: Array
+    summary: dict[str, Any]
+    warnings: list[str]
+
+
+def assign_folds(units: Units, seed: int) -> Array:
+    """Each row's fold."""
+    from sklearn.model_selection import KFold, LeaveOneGroupOut
+
+    every = np.arange(units.count)
+    if units.names and units.count <= MOST_GROUPS:
+        splits = LeaveOneGroupOut().split(every, groups=every)
+    else:
+        splits = KFold(min(FOLDS, units.count), shuffle=True, random_state=seed).split(every)
+    folds = np.empty(units.count, int)
+    for fold, (_, left_out) in enumerate(splits):
+        folds[left_out] = fold
+    return folds[units.index]
+
+
+def validate(fit: Estimate, tests: Array, units: Units, folds: Array) -> Validation:
+    total = int(folds.max()) + 1
+    thetas = refit(fit, fold_counts(folds), total, "Validating")
+    predictions = fit.problem.predict(thetas[folds].T)
+    failed = np.flatnonzero(np.isnan(thetas).any(axis=1))
+    predictions = np.where(np.isin(folds, failed), np.nan, predictions)
+    by_study = bool(units.names) and total == units.count
+    summary = {
+        "method": "leave one study out" if by_study else f"{total}-fold",
+        "groups": units.count if units.names else None,
+        "folds": total,
+        "failed_folds": len(failed),
+        **accuracy(tests, predictions),
+    }
+    warnings = []
+    if missing := int(np.isnan(predictions).sum()):
+        warnings.append(
+            f"{missing} of {len(tests)} rows could not be predicted when left out, so the "
+            "left-out figures cover the others alone and may flatter the model."
+        )
+    return Validation(predictions, summary, warnings)
