@@ -1,0 +1,1 @@
+"""Recipes, the run from a recipe to a Calibration, and what a Calibration is used for."""

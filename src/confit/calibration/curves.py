@@ -1,0 +1,195 @@
+"""A model's stress-strain curve for one specimen."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from confit.calibration.gathering import terms_of
+from confit.calibration.predictor import Predictor, choose_predictor
+from confit.calibration.result import Calibration
+from confit.data.cells import read_number
+from confit.data.conversion import unit_example
+from confit.data.curve_files import Specimen, read_record
+from confit.data.sources import ReadOptions
+from confit.data.units import parse_unit
+from confit.data.variables import Naming
+from confit.errors import InputError, listed, suggest
+from confit.mechanics.curves import Curve
+from confit.mechanics.measured import loading_envelope
+from confit.models import expression
+from confit.models.catalogue import all_models
+from confit.models.model import Model, outside
+
+
+def curve(
+    model: str | None = None,
+    *,
+    calibration: Calibration | str | os.PathLike[str] | None = None,
+    factors: str = "published",
+    max_strain: float | None = None,
+    pressure: Any = None,
+    **inputs: float | str,
+) -> Any:
+    """A DataFrame of strain and stress (MPa), with any other series that the model gives.
+
+    Inputs are in N, mm and MPa, or are text with a unit. `pressure` is a table of collar pressure
+    against lateral strain. `attrs` has the notes and warnings.
+
+    >>> round(float(curve("mander1988", fco=30, fl=3)["stress"].max()), 2)
+    46.95
+    """
+    import pandas as pd
+
+    built = model_curve(choose_predictor(model, calibration, factors), inputs, max_strain, pressure)
+    frame = pd.DataFrame(series_of(built))
+    frame.attrs = {"notes": list(built.notes), "warnings": list(built.warnings)}
+    return frame
+
+
+def series_of(built: Curve) -> dict[str, Any]:
+    x, y = ("lateral_strain", "pressure") if built.kind == "pressure" else ("strain", "stress")
+    return {x: built.strain, y: built.stress, **built.extra}
+
+
+def tabulated_curve(
+    data: Any, reading: ReadOptions | None = None, naming: Naming | None = None
+) -> Curve:
+    """A curve from a table of strain and stress, made to start at the origin."""
+    record = read_record(data, Specimen(), reading or ReadOptions(), naming or Naming())
+    found = loading_envelope(record.curve)
+    loaded = found.strain > 0
+    if not loaded.any():
+        raise InputError(f"{record.selection.tables[0]} has no point with a positive strain.")
+    start = found(0.0) if found.strain[0] <= 0 else 0.0
+    return replace(
+        found,
+        strain=np.append(0, found.strain[loaded]),
+        stress=np.append(start, found.stress[loaded]),
+    )
+
+
+def model_curve(
+    predictor: Predictor,
+    inputs: Mapping[str, float | str],
+    max_strain: float | None = None,
+    pressure: Any = None,
+) -> Curve:
+    model, law = predictor.model, predictor.model.curve
+    if law is None:
+        drawable = listed([name for name, each in all_models().items() if each.curve], 50)
+        raise InputError(
+            f"{predictor.label} has no stress-strain curve. These have one: {drawable}."
+        )
+    if law.needs_pressure != (pressure is not None):
+        raise InputError(
+            "--pressure FILE, a table of pressure against lateral strain, is needed by "
+            "hussain2005-column, and by no other model."
+        )
+    needed = model.inputs if law.inputs is None else law.inputs
+    values, notes = _specimen(model, inputs, needed, {**model.defaults, **law.options})
+    warnings = []
+    if law.inputs is None:
+        values = {name: each[0] for name, each in terms_of(model, values, 1).items()} | values
+        for equation in model.equations:
+            values[equation.output] = float(equation.predict(values))
+            if not values[equation.output] > 0:
+                raise InputError(
+                    f"{model.name} gives no positive {equation.output} for these inputs."
+                )
+            ranges = predictor.ranges(equation.output)
+            warnings += [
+                f"{name} = {values[name]:.4g} is outside {ranges[name][0]:.4g} to "
+                f"{ranges[name][1]:.4g}: the curve is extrapolated."
+                for name in outside(values, ranges)
+            ]
+    if unfitted := [
+        name for name in model.outputs if name not in predictor.saved.get("outputs", model.outputs)
+    ]:
+        notes.append(f"Not recalibrated, and so as published: {listed(unfitted)}.")
+    if max_strain is None and predictor.saved and law.inputs == ():
+        max_strain = _largest_fitted_strain(predictor)
+    if max_strain is not None:
+        if not 0 < max_strain <= 1:
+            raise InputError(f"--max-strain is a fraction between 0 and 1, not {max_strain:g}.")
+        values["max_strain"] = max_strain
+    if pressure is not None:
+        values["pressure_curve"] = tabulated_curve(pressure)
+    built = law.build(values, model)
+    if not np.isfinite(built.stress).all():
+        raise InputError(
+            f"{model.name} has no curve for these inputs. Check them with `confit show`."
+        )
+    return replace(
+        built,
+        notes=(*notes, *built.notes),
+        warnings=(*dict.fromkeys(warnings), *built.warnings),
+    )
+
+
+def _largest_fitted_strain(predictor: Predictor) -> float:
+    [output] = predictor.saved["outputs"].values()
+    return max(output["specimens"]["inputs"].get("strain", output["specimens"]["test"]))
+
+
+def _specimen(
+    model: Model,
+    inputs: Mapping[str, float | str],
+    needed: tuple[str, ...],
+    defaults: Mapping[str, str],
+) -> tuple[dict[str, Any], list[str]]:
+    """Every value that the curve needs, coefficients included, and a note of the defaults used."""
+    formulas = {name: expression.parse(formula) for name, formula in defaults.items() if formula}
+    allowed = [*needed, *defaults, *expression.names(*formulas.values()), *model.coefficients]
+    values: dict[str, Any] = {k: v for k, v in model.coefficients.items() if v is not None}
+    for name, given in inputs.items():
+        if name not in allowed:
+            raise InputError(
+                f'{model.name} takes no "{name}".{suggest(name, allowed)} It takes: '
+                f"{listed(list(dict.fromkeys(allowed)), 40)}."
+            )
+        values[name] = _value(model, name, given)
+    assumed = []
+
+    def settle(name: str, wanted_for: str) -> None:
+        if name in values:
+            return
+        if name in formulas:
+            for part in expression.names(formulas[name]):
+                settle(part, name)
+            values[name] = float(expression.evaluate(formulas[name], values))
+            formula = "" if formulas[name].op == "number" else f"{defaults[name]} = "
+            assumed.append(f"{name} = {formula}{values[name]:.5g}")
+        elif name in defaults:
+            values[name] = np.nan
+        else:
+            quantity = model.quantity(wanted_for)
+            raise InputError(
+                f"{model.name} needs {wanted_for}, the {quantity.meaning}. Give --set {wanted_for}=VALUE"
+                + (f", in {quantity.unit}." if quantity.unit else ".")
+            )
+
+    for name in (*needed, *(model.curve.options if model.curve else ()), *model.coefficients):
+        settle(name, name)
+    return values, [f"Defaults, which --set changes: {'; '.join(assumed)}."] * bool(assumed)
+
+
+def _value(model: Model, name: str, given: float | str) -> float:
+    quantity = model.quantity(name)
+    reading = read_number(str(given).strip())
+    if reading is None or "," in str(given) or reading.with_point is None:
+        raise InputError(f'--set {name}={given}: give a number such as 30.5, or "4400 psi".')
+    unit = parse_unit(reading.unit) if reading.unit else None
+    if unit and unit.internal != quantity.unit:
+        raise InputError(
+            f"--set {name}={given}: the unit must convert to {quantity.unit or 'a pure number'}."
+        )
+    value, (low, high) = reading.with_point * (unit.factor if unit else 1), quantity.plausible
+    if not low <= value <= high:
+        raise InputError(
+            f"--set {name}={given} is implausible: expected {low:g} to {high:g} {quantity.unit}".rstrip()
+            + f'. A value may carry its unit, as in --set "{name}={given} {unit_example(quantity.unit)}".'
+        )
+    return value

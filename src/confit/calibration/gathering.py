@@ -1,0 +1,242 @@
+"""Read and select: from a recipe to its model and the rows for each output."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from confit.arrays import Array
+from confit.calibration.recipe import Recipe
+from confit.data.binding import bind_formula
+from confit.data.matching import MissingColumn
+from confit.data.selection import GROUP, WEIGHT, Selection, pooled, select
+from confit.data.sources import ReadOptions, open_tables, use_table
+from confit.data.table import Table
+from confit.data.variables import Naming, Variables
+from confit.errors import InputError, counted, listed, suggest
+from confit.models import expression
+from confit.models.catalogue import get_model
+from confit.models.equation import Equation
+from confit.models.model import Model
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The complete rows for one equation."""
+
+    model: Model
+    equation: Equation
+    selection: Selection
+    kept: Array  # positions in the selection
+    values: dict[str, Array]  # inputs, terms and the measured output
+    dropped: list[dict[str, Any]]
+
+    @property
+    def tests(self) -> Array:
+        return self.equation.observed(self.values)
+
+    @property
+    def groups(self) -> Array | None:
+        return None if self.selection.groups is None else self.selection.groups[self.kept]
+
+    @property
+    def inputs(self) -> dict[str, Array]:
+        return {name: self.values[name] for name in self.model.inputs_of([self.equation])}
+
+    @cached_property
+    def names(self) -> list[str]:
+        """How to point a user to each row."""
+        selection, first = self.selection, self.selection.tables[0]
+        columns = (selection.rows, selection.labels, selection.tables)
+        return [
+            (f"{label} (row {row})" if label else f"row {row}")
+            + ("" if table == first else f" of {table}")
+            for row, label, table in zip(*(column[self.kept] for column in columns), strict=True)
+        ]
+
+    def refuse(self, rows: Array, problem: str, remedy: str) -> InputError:
+        names = listed([self.names[i] for i in np.flatnonzero(rows)])
+        return InputError(f"{self.selection.tables[0]}, {names}: {problem}. {remedy}")
+
+
+def catalogue_model(recipe: Recipe) -> Model:
+    """The recipe's model, with any published values that the recipe overrides."""
+    model = get_model(recipe.model or "")
+    for name in (*recipe.published, *recipe.start, *recipe.fix, *recipe.bounds):
+        if name not in model.coefficients:
+            raise InputError(
+                f'{model.name} has no coefficient "{name}".{suggest(name, model.coefficients)} '
+                f"It has: {listed(list(model.coefficients), 30)}."
+            )
+    for output in recipe.outputs:
+        if output not in model.outputs:
+            raise InputError(
+                f'{model.name} has no output "{output}"; it has {listed(model.outputs)}.'
+            )
+    equations = tuple(
+        replace(
+            eq, coefficients={k: recipe.published.get(k, v) for k, v in eq.coefficients.items()}
+        )
+        for eq in model.equations
+    )
+    return replace(model, equations=equations)
+
+
+def fixed_values(equation: Equation, recipe: Recipe) -> dict[str, float]:
+    held = [name for name in equation.held if name not in (*recipe.start, *recipe.bounds)]
+    values = {name: equation.coefficients[name] or 0.0 for name in held} | recipe.fix
+    return {name: value for name, value in values.items() if name in equation.coefficients}
+
+
+def equations_to_fit(model: Model, recipe: Recipe) -> list[Equation]:
+    wanted = [eq for eq in model.equations if not recipe.outputs or eq.output in recipe.outputs]
+    free = [eq for eq in wanted if set(eq.coefficients) - set(fixed_values(eq, recipe))]
+    if not free:
+        raise InputError(
+            f"{model.name} has no free coefficient to fit. To use it as it is, run "
+            "`confit predict` or `confit compare`."
+        )
+    return free
+
+
+def select_for(
+    variables: Variables, model: Model, equations: Sequence[Equation], recipe: Recipe
+) -> Selection:
+    outputs = [equation.output for equation in equations if not equation.whole_left]
+    return select(
+        variables,
+        model,
+        [*model.inputs_of(equations), *outputs],
+        where=recipe.where,
+        group=recipe.group,
+        label=recipe.label,
+        weights=recipe.weights,
+    )
+
+
+def gather(recipe: Recipe, data: Any) -> list[Sample]:
+    """A sample for each output that the data hold."""
+    if (recipe.model is None) == (recipe.formula is None):
+        raise InputError(
+            'Give either --model NAME or --formula "y = ...". `confit list` shows the models.'
+        )
+    named = catalogue_model(recipe) if recipe.model else None
+    if recipe.formula:
+        expression.parse_equation(recipe.formula)  # refuse a bad formula before reading anything
+
+    def from_table(table: Table) -> tuple[Model, list[Equation], Selection]:
+        variables = Variables(table, recipe.naming, named)
+        declared = {*recipe.start, *recipe.fix, *recipe.bounds, *recipe.published}
+        model = named or bind_formula(recipe.formula or "", variables, declared, recipe.published)
+        equations = equations_to_fit(model, recipe)
+        if named and not recipe.outputs:
+            present = [eq for eq in equations if _has_values(variables, eq.output)]
+            equations = present or equations[:1]
+        selection = select_for(variables, model, equations, recipe)
+        variables.check_naming()
+        selection.warnings = list(dict.fromkeys(selection.warnings + variables.warnings))
+        return model, equations, selection
+
+    model, equations, selection = use_table(open_tables(data, recipe.reading), from_table)
+    if recipe.pool:
+        others = [_pooled(name, model, equations, recipe, selection) for name in recipe.pool]
+        selection = pooled([selection, *others])
+    return [complete_rows(model, equation, selection) for equation in equations]
+
+
+def _has_values(variables: Variables, name: str) -> bool:
+    return variables.has(name) and bool(np.isfinite(variables.get(name).values).any())
+
+
+def _pooled(
+    name: str, model: Model, equations: list[Equation], recipe: Recipe, own: Selection
+) -> Selection:
+    """Another table's rows. The user's --column, --unit and --where are about their own file."""
+
+    def from_table(table: Table) -> Selection:
+        plain = Variables(table, Naming(), model)
+        derived = {name: text for name, text in recipe.derived.items() if not plain.has(name)}
+        variables = Variables(table, Naming(derived=derived), model)
+        held = [eq for eq in equations if eq.whole_left or variables.has(eq.output)]
+        if not held:
+            raise MissingColumn(table, equations[0].output, remedy="It cannot be pooled.")
+        group = recipe.group
+        if group and not all(map(variables.has, group)):
+            group = (table.origin.group,) if table.origin.group else ()
+        plain_recipe = recipe.model_copy(update={"where": None, "label": None, "group": group})
+        selection = select_for(variables, model, held, plain_recipe)
+        size = len(selection.rows)
+        for absent in own.values.keys() - selection.values.keys():
+            selection.values[absent] = np.full(size, np.nan)
+            selection.reasons[absent] = dict.fromkeys(range(size), f"{absent} is not in this table")
+        if recipe.group and not group:
+            selection.groups = np.full(size, table.name, dtype=object)
+        return selection
+
+    return use_table(open_tables(name, ReadOptions(as_printed=recipe.as_printed)), from_table)
+
+
+def terms_of(model: Model, values: dict[str, Array], size: int) -> dict[str, Array]:
+    """The values with the model's terms and its abscissa, each as a full array."""
+    found = model.with_terms(values)
+    if model.abscissa and model.abscissa not in found:
+        tree = expression.parse(model.abscissa)
+        if all(name in found for name in expression.names(tree)):
+            found[model.abscissa] = expression.evaluate(tree, found)
+    return {name: np.broadcast_to(np.asarray(v, dtype=float), size) for name, v in found.items()}
+
+
+def complete_rows(
+    model: Model, equation: Equation, selection: Selection, also: dict[int, str] | None = None
+) -> Sample:
+    """The rows that have every value; `also` gives more rows to leave out, with the reason."""
+    names = model.inputs_of([equation]) + [equation.output] * (not equation.whole_left)
+    reasons = (also or {}) | selection.incomplete([*names, WEIGHT, GROUP])
+    kept = np.setdiff1d(np.arange(len(selection.rows)), list(reasons)).astype(int)
+    dropped = [selection.entry(i, why) for i, why in reasons.items()]
+    if not len(kept):
+        first = dropped[0]
+        raise InputError(
+            f"{first['table']}: no usable row is left. In row {first['row']}, {first['reason']}. "
+            "Check the columns with `confit inspect`."
+        )
+    given = {
+        name: selection.values[name][kept] for name in (*names, WEIGHT) if name in selection.values
+    }
+    values = terms_of(model, given, len(kept))
+    order = list(dict.fromkeys(selection.tables))
+    everything = sorted(
+        selection.dropped + dropped, key=lambda d: (order.index(d["table"]), d["row"])
+    )
+    sample = Sample(model, equation, selection, kept, values, everything)
+    undefined = ~np.all([np.isfinite(values[name]) for name in equation.variables], axis=0)
+    if undefined.any():
+        why = model.requirement or "one of its terms is undefined"
+        raise sample.refuse(undefined, f"{model.name} does not apply: {why}", LEAVE_OUT)
+    return sample
+
+
+LEAVE_OUT = "Correct the data, or leave those rows out with --where."
+
+
+def unusable_rows_warning(sample: Sample) -> list[str]:
+    """Rows lost to missing or unreadable cells, as against those that the user filtered out."""
+    lost = [entry for entry in sample.dropped if not entry["reason"].startswith(_ROUTINE)]
+    if not lost:
+        return []
+    rows = listed([entry["row"] for entry in lost])
+    return [
+        f"{counted(len(lost), 'row')} left out ({rows}): in row {lost[0]['row']}, {lost[0]['reason']}."
+    ]
+
+
+_ROUTINE = (
+    "excluded by the filter",
+    "a repeated header",
+    "no data",
+    "a summary",
+    "a note",
+    "under",
+)

@@ -1,0 +1,163 @@
+"""The Recipe: everything that defines a fit, as a TOML file or as keyword arguments."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    FiniteFloat,
+    ValidationError,
+    field_validator,
+)
+
+from confit.data import bundled
+from confit.data.decoding import decode
+from confit.data.sources import ReadOptions, read_bytes
+from confit.data.variables import Naming
+from confit.errors import InputError, suggest
+from confit.fitting.losses import LossName
+from confit.models.equation import Residual
+
+FORMAT = 1
+DEFAULT_RESAMPLES = 1000
+
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+
+
+class Recipe(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    format: Literal[1] = 1
+    id: str | None = None
+    title: str | None = None
+    source: str | None = None
+    # Reading
+    data: str | None = None
+    pool: Names = ()
+    sheet: str | int | None = None
+    header_row: int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    as_printed: bool = False
+    columns: dict[str, str] = {}
+    units: dict[str, str] = {}
+    derived: dict[str, str] = {}
+    where: str | None = None
+    group: Names = ()
+    label: str | None = None
+    # Fitting
+    model: str | None = None
+    formula: str | None = None
+    outputs: Names = ()
+    published: dict[str, FiniteFloat] = {}
+    start: dict[str, FiniteFloat] = {}
+    fix: dict[str, FiniteFloat] = {}
+    bounds: dict[str, tuple[float, float]] = {}
+    residual: Residual | None = None
+    loss: LossName = "linear"
+    weights: str | None = None
+    # Assessing
+    bootstrap: int = Field(DEFAULT_RESAMPLES, ge=0, le=1_000_000)
+    seed: int = Field(0, ge=0, lt=2**32)
+    profile: bool = False
+    scatter: dict[str, Annotated[float, Field(ge=0, lt=1)]] = {}
+    # Telling
+    assumptions: Names = ()
+    explanation: str | None = None
+
+    @field_validator("bounds", mode="before")
+    @classmethod
+    def _open_ends(cls, bounds: Any) -> Any:
+        """None, which is also how JSON keeps an infinite bound, leaves that end open."""
+        try:
+            return {
+                name: (
+                    -float("inf") if low is None else low,
+                    float("inf") if high is None else high,
+                )
+                for name, (low, high) in bounds.items()
+            }
+        except (TypeError, ValueError, AttributeError):
+            raise ValueError("give each as a pair, [low, high]") from None
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(
+            self.sheet, self.header_row, self.decimal, self.encoding, self.as_printed
+        )
+
+    @property
+    def naming(self) -> Naming:
+        return Naming(self.columns, self.units, self.derived)
+
+    def settings(self) -> dict[str, Any]:
+        """What differs from the defaults, and the settings whose defaults decide the numbers."""
+        return {
+            "format": FORMAT,
+            **self.model_dump(exclude_defaults=True),
+            "bootstrap": self.bootstrap,
+            "seed": self.seed,
+        }
+
+
+def make_recipe(settings: dict[str, Any], origin: str = "") -> Recipe:
+    """A Recipe from settings, among which None means "not given"."""
+    version = settings.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{origin}format {version} is newer than this confit reads. Upgrade it.")
+    try:
+        return Recipe(**{key: value for key, value in settings.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        if first["type"] == "extra_forbidden":
+            near = suggest(place, Recipe.model_fields)
+            raise InputError(f'{origin}"{place}" is not a setting.{near}') from None
+        problem = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        raise InputError(f"{origin}{place} = {first['input']!r} is wrong: {problem}.") from None
+
+
+def is_recipe(name: object) -> bool:
+    return isinstance(name, str | os.PathLike) and (
+        str(name).lower().endswith(".toml") or name in bundled.names_in("fits")
+    )
+
+
+def load_recipe(name: str | os.PathLike[str]) -> Recipe:
+    """A TOML file, whose paths are relative to itself, or a bundled recipe such as agha2016/12."""
+    if name in bundled.names_in("fits"):
+        return make_recipe({"id": name, **bundled.read_toml("fits", str(name))})
+    path = Path(name)
+    if path.suffix.lower() != ".toml":
+        raise InputError(
+            f'There is no recipe "{name}".{suggest(str(name), bundled.names_in("fits"))}'
+        )
+    try:
+        settings = tomllib.loads(decode(read_bytes(path), path.name, None)[0])
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+    recipe = make_recipe({"id": path.stem, **settings}, f"{path}: ")
+
+    def located(data: str) -> str:
+        beside = path.parent / data
+        return data if bundled.find_dataset(data) and not beside.is_file() else str(beside)
+
+    paths = {"data": recipe.data and located(recipe.data), "pool": tuple(map(located, recipe.pool))}
+    return recipe.model_copy(update=paths)
+
+
+def with_changes(recipe: Recipe, changes: dict[str, Any]) -> Recipe:
+    """The recipe with other settings; tables such as `fix` are merged."""
+    settings = recipe.model_dump()
+    if changes.get("model") or changes.get("formula"):
+        settings |= {"model": None, "formula": None}
+    for key, value in changes.items():
+        if value is not None:
+            merge = isinstance(value, dict) and isinstance(settings.get(key), dict)
+            settings[key] = settings[key] | value if merge else value
+    return make_recipe(settings)

@@ -1,0 +1,102 @@
+"""Refitting the bundled equations from their own data."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from confit import progress
+from confit.assessment.checks import checks_for
+from confit.assessment.statistics import accuracy
+from confit.calibration.gathering import gather
+from confit.calibration.predictor import assembled
+from confit.calibration.recipe import Recipe, load_recipe, with_changes
+from confit.calibration.result import FORMAT, Calibration, Result
+from confit.calibration.run import run
+from confit.calibration.workers import worker_pool
+from confit.data import bundled
+from confit.data.printed import load_bundled
+from confit.errors import InputError, suggest
+from confit.models.catalogue import get_model
+
+
+class Reproduction(Result):
+    """The refits, as Calibrations by id, and the checks of the sources' printed numbers."""
+
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[Calibration]:
+        return (Calibration(content) for content in self._content["fits"])
+
+    def __len__(self) -> int:
+        return len(self._content["fits"])
+
+    def __getitem__(self, name: str) -> Calibration:
+        return Calibration({content["id"]: content for content in self._content["fits"]}[name])
+
+    def __repr__(self) -> str:
+        return f"<Reproduction of {len(self)} equations>"
+
+
+def reproduce(
+    *targets: str | Iterable[str],
+    as_printed: bool = False,
+    bootstrap: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+) -> Reproduction:
+    """Refit every bundled equation, or those of the given studies ("agha2016", "agha2016/12").
+
+    >>> reproduce("hussain2005/6.8")["hussain2005/6.8"].verdict
+    'reproduced'
+    """
+    asked = [name for each in targets for name in ([each] if isinstance(each, str) else each)]
+    names = _recipes(asked)
+    settings = {"as_printed": as_printed, "bootstrap": bootstrap, "seed": seed}
+    fits = []
+    with worker_pool(workers):
+        for done, name in enumerate(names):
+            progress.announce(f"Refitting {name}", done, len(names))
+            recipe = with_changes(load_recipe(name), settings)
+            with progress.silenced():
+                content = run(recipe).to_dict()
+            if recipe.model and get_model(recipe.model).factors:
+                _add_one_at_a_time(content, recipe)
+            fits.append(content)
+    progress.announce("Checking the printed examples")
+    studies = dict.fromkeys(name.split("/")[0] for name in names)
+    checks = [check for study in studies for check in checks_for(study, as_printed)]
+    errata = [
+        erratum
+        for name in bundled.names_in("datasets")
+        if name.split("/")[0] in studies and "errata" in bundled.read_toml("datasets", name)
+        for erratum in load_bundled(name, as_printed).origin.errata
+    ]
+    request = {"format": FORMAT, "targets": asked, **settings}
+    return Reproduction(request | {"fits": fits, "checks": checks, "errata": errata})
+
+
+def _recipes(targets: list[str]) -> list[str]:
+    known = bundled.names_in("fits")
+    chosen = [] if targets else known
+    for target in targets:
+        key = target.lower().rstrip("/")
+        found = [name for name in known if key in (name, name.split("/")[0])]
+        if not found:
+            options = known if "/" in key else {name.split("/")[0] for name in known}
+            near = suggest(target, options) or suggest(target, known)
+            raise InputError(
+                f'There is no study or equation "{target}".{near} `confit list` shows them all.'
+            )
+        chosen += found
+    return list(dict.fromkeys(chosen))
+
+
+def _add_one_at_a_time(content: dict[str, Any], recipe: Recipe) -> None:
+    """Set the model assembled from its refitted factors beside the joint fit."""
+    model = get_model(recipe.model or "")
+    values = model.coefficients | assembled(model, recipe.as_printed)
+    for sample in gather(recipe, recipe.data):
+        output = content["outputs"][sample.equation.output]
+        predicted = sample.equation.predict(sample.values | values)
+        output["one_at_a_time_statistics"] = accuracy(sample.tests, predicted)
+        for name, entry in output["coefficients"].items():
+            entry["one_at_a_time"] = content["coefficients"][name]["one_at_a_time"] = values[name]
