@@ -1,0 +1,113 @@
+"""list, show, inspect and template."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import confit
+from confit.cli import options as o
+from confit.cli import output as io
+from confit.errors import InputError, suggest
+
+
+def list_all(json: o.Json = False) -> None:
+    """List the models, the bundled fits and the datasets."""
+    from confit.reporting.catalogue import contents
+    from confit.reporting.tables.table import Table
+    from confit.reporting.terminal import page
+
+    found = contents()
+    titles = {
+        "models": "Models (--model)",
+        "fits": "Fits (confit reproduce)",
+        "datasets": "Datasets (DATA)",
+    }
+    tables = [
+        Table(
+            title,
+            ["Name", "What it is"],
+            [[each["name"], each["title"]] for each in found[key]],
+            "l",
+        )
+        for key, title in titles.items()
+    ]
+    io.show(json, found, page([*tables, "`confit show NAME` says more of each."]))
+
+
+def show(
+    name: Annotated[str, Argument(metavar="NAME", help="A model, a fit, a dataset or a study.")],
+    as_printed: o.AsPrinted = False,
+    json: o.Json = False,
+) -> None:
+    """Describe a model, a bundled fit, a dataset or a study."""
+    from confit.data import bundled
+    from confit.models.catalogue import all_models
+    from confit.reporting import descriptions
+
+    models, fits, datasets = all_models(), bundled.names_in("fits"), bundled.names_in("datasets")
+    key = name.lower()
+    members = [each for each in (*fits, *datasets) if each.split("/")[0] == key]
+    if key in models:
+        content, text = descriptions.of_model(models[key])
+    elif key in fits:
+        content, text = descriptions.of_recipe(key)
+    elif dataset := bundled.find_dataset(name):
+        content, text = descriptions.of_dataset(dataset, as_printed)
+    elif members:
+        content, text = descriptions.of_study(key)
+    else:
+        known = [*models, *fits, *datasets, *(each.split("/")[0] for each in fits)]
+        raise InputError(
+            f'Nothing is called "{name}".{suggest(name, known)} `confit list` shows all.'
+        )
+    io.show(json, content, text)
+
+
+def inspect(
+    data: o.Data,
+    sheet: o.Sheet = None,
+    header_row: o.HeaderRow = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    as_printed: o.AsPrinted = False,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    derive: o.Derived = None,
+    where: o.Where = None,
+    json: o.Json = False,
+) -> None:
+    """Show what confit reads from a file, and which models it allows."""
+    settings = o.table_settings(locals())
+    with io.working():
+        from confit.reporting.descriptions import inspection_text
+
+        found = confit.inspect(data, **settings)
+    io.show(json, found, inspection_text(found))
+    io.tell_remarks(found["notes"], found["warnings"])
+
+
+def template(
+    model: Annotated[str, Argument(metavar="MODEL", help="A model from `confit list`.")],
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out",
+            metavar="DIR|FILE",
+            help="A .csv or .xlsx file to create; without it, CSV is printed.",
+        ),
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Give an empty table with the headings that a model needs."""
+    from confit.data.template import template_headings
+
+    headings = template_headings(model)
+    if out is not None:
+        target = out if out.suffix.lower() in (".csv", ".xlsx") else out / "template.csv"
+        if target.exists():
+            raise InputError(f"{target} exists, and may hold your tests. Give another --out.")
+        io.write_table(out, "template", dict.fromkeys(headings, ()), ())
+    if json or out is None:
+        io.show(json, {"columns": headings}, ",".join(headings))
+    io.tell(f"`confit show {model}` explains the columns. Change a unit by changing its heading.")

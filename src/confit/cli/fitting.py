@@ -1,0 +1,160 @@
+"""reproduce, fit, compare and predict."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import confit
+from confit.cli import options as o
+from confit.cli import output as io
+from confit.errors import InputError
+
+
+def reproduce(
+    targets: Annotated[
+        o.Texts, Argument(metavar="[STUDY | STUDY/EQ]...", show_default=False)
+    ] = None,
+    as_printed: o.AsPrinted = False,
+    bootstrap: o.Bootstrap = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    out: o.Out = o.DEFAULT_OUT,
+    formats: o.Formats = o.ALL_FORMATS,
+    json: o.Json = False,
+) -> None:
+    """Refit published equations from their own data."""
+
+    def make() -> "confit.Reproduction":
+        return confit.reproduce(
+            targets or (), as_printed=as_printed, bootstrap=bootstrap, seed=seed
+        )
+
+    io.report(make, out, formats, json, workers)
+
+
+def fit(
+    source: Annotated[str, Argument(metavar="DATA|RECIPE", help="A table, or a recipe.")],
+    model: o.Model = None,
+    formula: o.Formula = None,
+    data: Annotated[
+        str | None, Option("--data", metavar="DATA", help="Other data for a recipe.")
+    ] = None,
+    group: o.Group = None,
+    sheet: o.Sheet = None,
+    header_row: o.HeaderRow = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    as_printed: o.AsPrinted = False,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    derive: o.Derived = None,
+    where: o.Where = None,
+    label: o.Label = None,
+    pool: o.Pool = None,
+    output: o.Outputs = None,
+    start: o.Start = None,
+    fix: o.Fix = None,
+    bounds: o.Bounds = None,
+    published: o.Published = None,
+    residual: o.Residual = None,
+    loss: o.Loss = None,
+    weights: o.Weights = None,
+    bootstrap: o.Bootstrap = None,
+    seed: o.Seed = None,
+    profile: o.Profile = False,
+    scatter: o.Scatter = None,
+    workers: o.Workers = None,
+    out: o.Out = o.DEFAULT_OUT,
+    formats: o.Formats = o.ALL_FORMATS,
+    json: o.Json = False,
+) -> None:
+    """Recalibrate a model, or fit a formula, on your own tests."""
+    settings = o.table_settings(locals()) | o.coefficient_settings(locals())
+    settings |= {"model": model, "formula": formula, "group": group or None, "label": label}
+    settings |= {"pool": pool or None, "outputs": output or None, "weights": weights}
+    settings |= {"bootstrap": bootstrap, "seed": seed, "profile": profile or None}
+    settings |= {
+        "published": o.numbers("--published", published),
+        "scatter": o.numbers("--scatter", scatter),
+    }
+    if formula:
+        from confit.models.expression import parse_equation
+
+        parse_equation(formula)  # refuse it before the slow imports
+
+    def make() -> "confit.Calibration":
+        from confit.calibration.recipe import is_recipe
+
+        if source.lower().endswith(".toml") or (is_recipe(source) and not (model or formula)):
+            return confit.fit(data, recipe=source, **settings)
+        if data is not None:
+            raise InputError(
+                f'--data goes with a recipe, and "{source}" is none. `confit list` shows the bundled ones.'
+            )
+        return confit.fit(source, **settings)
+
+    io.report(make, out, formats, json, workers, [source])
+
+
+def compare(
+    data: o.Data,
+    model: o.Models = None,
+    formula: o.Formulas = None,
+    group: o.Group = None,
+    output: o.Output = None,
+    sheet: o.Sheet = None,
+    header_row: o.HeaderRow = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    as_printed: o.AsPrinted = False,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    derive: o.Derived = None,
+    where: o.Where = None,
+    label: o.Label = None,
+    residual: o.Residual = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    out: o.Out = o.DEFAULT_OUT,
+    formats: o.Formats = o.ALL_FORMATS,
+    json: o.Json = False,
+) -> None:
+    """Rank every model that your columns allow, by left-out error."""
+    settings = o.table_settings(locals()) | {"label": label, "residual": residual, "seed": seed}
+    settings |= {"model": model, "formula": formula, "group": group or None, "output": output}
+    io.report(lambda: confit.compare(data, **settings), out, formats, json, workers)
+
+
+def predict(
+    data: o.Data,
+    model: o.Model = None,
+    calibration: o.Calibration = None,
+    factors: o.Factors = "published",
+    sheet: o.Sheet = None,
+    header_row: o.HeaderRow = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    as_printed: o.AsPrinted = False,
+    column: o.Columns = None,
+    unit: o.Units = None,
+    derive: o.Derived = None,
+    where: o.Where = None,
+    out: o.OutTable = o.DEFAULT_OUT,
+    json: o.Json = False,
+) -> None:
+    """Predict new specimens, from a calibration or a published model."""
+    settings = o.table_settings(locals())
+    with io.working():
+        from confit.calibration.plain import plain
+        from confit.reporting.console import prediction_text
+
+        frame = confit.predict(
+            data, model=model, calibration=calibration, factors=factors, **settings
+        )
+        columns, about = plain(frame.to_dict("list")), frame.attrs
+        io.write_table(out, "predictions", columns, [data, calibration])
+    io.tell_reading(about["tables"], about["dropped"])
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    content = {"rows": rows, **{key: about[key] for key in ("predictor", "warnings", "dropped")}}
+    io.show(json, content, prediction_text(about["predictor"], frame.index.tolist(), columns))
+    io.tell_remarks((), about["warnings"])

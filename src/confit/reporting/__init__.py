@@ -1,0 +1,1 @@
+"""Terminal output, figures, HTML, LaTeX and exports."""

@@ -1,0 +1,95 @@
+"""What `show` and `inspect` say: each description as JSON content and as text."""
+
+from typing import Any, TypeAlias
+
+from confit.data import bundled
+from confit.data.inspection import inspect
+from confit.data.printed import load_bundled
+from confit.models.catalogue import get_model
+from confit.models.model import Model
+from confit.reporting import catalogue
+from confit.reporting.digits import significant
+from confit.reporting.tables import data
+from confit.reporting.tables.table import Table
+from confit.reporting.terminal import page, paragraph
+
+Description: TypeAlias = tuple[dict[str, Any], str]
+
+
+def _bullets(lines: list[str]) -> str:
+    return "\n".join(paragraph(line, "- ") for line in lines)
+
+
+def of_model(model: Model) -> Description:
+    about = catalogue.describe_model(model)
+    formulas = "\n".join(f"  {line}" for line in catalogue.formula_lines(about))
+    blocks = [f"{model.name}: {model.title}", formulas, catalogue.variable_table(about)]
+    return about, page([*blocks, _bullets(catalogue.remarks(about))])
+
+
+def of_recipe(name: str) -> Description:
+    recipe = {"id": name, **bundled.read_toml("fits", name)}
+    text = (bundled.ROOT / "fits" / f"{name}.toml").read_text(encoding="utf-8")
+    model = of_model(get_model(recipe["model"]))[1] if "model" in recipe else None
+    return recipe, page(
+        [f"# {name}\n{text.rstrip()}", model, f"`confit reproduce {name}` refits it."]
+    )
+
+
+def of_dataset(name: str, as_printed: bool) -> Description:
+    table = load_bundled(name, as_printed)
+    origin = table.origin
+    content = inspect(name, as_printed=as_printed)
+    content |= {"title": origin.title, "source": origin.source, "errata": origin.errata}
+    columns = {
+        f"{column.name} ({column.unit})" if column.unit else column.name: column.labels
+        if column.is_text
+        else column.numbers.values.tolist()
+        for column in table.columns
+    }
+    remarks = _bullets([f"Source: {origin.source}.", *origin.notes])
+    return content, page(
+        [data.of_columns(f"{name}: {origin.title}", columns), remarks, data.errata([content])]
+    )
+
+
+def of_study(study: str) -> Description:
+    found = {
+        kind: [each for each in entries if each["name"].replace("/", "-").startswith(f"{study}-")]
+        for kind, entries in catalogue.contents().items()
+    }
+    tables = [
+        Table(
+            kind.capitalize(),
+            ["Name", "What it is"],
+            [[e["name"], e["title"]] for e in entries],
+            "l",
+        )
+        for kind, entries in found.items()
+        if entries
+    ]
+    return found, page(tables)
+
+
+def inspection_text(found: dict[str, Any]) -> str:
+    rows = [
+        [
+            *(column["name"], column["unit"] or "", column["kind"], str(column["missing"])),
+            " to ".join(significant(end, 6) for end in column["range"] or ()),
+        ]
+        for column in found["columns"]
+    ]
+    table = Table(
+        f"{found['name']}: {found['rows']} rows",
+        ["Column", "Unit", "Kind", "Missing", "Range"],
+        rows,
+        "lllr",
+    )
+    models = ", ".join(found["models"]) or "none by these headings; see --column, or use --formula"
+    return page(
+        [
+            table,
+            data.dropped(found["dropped"], most=30),
+            paragraph(f"{models}.", "Models with these inputs: "),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Figures at journal column width, for colour-blind readers and grey print."""

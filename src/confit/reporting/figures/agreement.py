@@ -1,0 +1,176 @@
+"""Parity, residuals and coefficient intervals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
+
+from confit.arrays import Array
+from confit.assessment.statistics import ratios
+from confit.reporting.digits import significant
+from confit.reporting.figures import canvas
+from confit.reporting.figures.canvas import Drawing
+from confit.reporting.figures.fit_curve import fit_drawings
+from confit.reporting.figures.view import View
+from confit.reporting.tables.fit import rounded_values
+
+_PANEL_HEIGHT = 1.65
+_REACH = 3.5  # half-widths of an interval that the coefficient figure shows
+
+
+def drawings_of(fit: Mapping[str, Any], name: str) -> list[Drawing]:
+    view = View.of(fit, name)
+    entries = canvas.point_entries(view.groups) + view.has_published
+    drawings = [
+        *fit_drawings(view),
+        Drawing(
+            "parity",
+            "Tests against predictions, with lines at ±20%.",
+            partial(_parity_of, view),
+            3.3 + canvas.legend_height(entries),
+        ),
+    ]
+    inputs = [key for key in view.inputs if key in (*view.model["inputs"], view.model["abscissa"])]
+    if inputs := [key for key in inputs if np.ptp(view.inputs[key]) > 0]:
+        across, columns = (
+            (1, 1) if len(inputs) < 3 else (3 if len(inputs) in (3, 5, 6, 9) else 4, 2)
+        )
+        height = (_PANEL_HEIGHT + 0.7 * (len(inputs) == 1)) * math.ceil(len(inputs) / across)
+        height += canvas.legend_height(entries, 2 * columns) + 0.1
+        draw = partial(_residuals, view, inputs, across)
+        drawings.append(
+            Drawing("residuals", "Residuals against each input that varies.", draw, height, columns)
+        )
+    if shown := [key for key, entry in view.output["coefficients"].items() if entry["interval"]]:
+        caption = (
+            "Each refitted coefficient with its 95% interval"
+            + ", against the published value" * bool(view.published)
+        )
+        drawings.append(
+            Drawing(
+                "coefficients",
+                f"{caption}.",
+                partial(_intervals, view, shown),
+                0.9 + 0.32 * len(shown),
+            )
+        )
+    return drawings
+
+
+def _crosses(ax: Axes, x: Array, y: Array) -> tuple[Any, str]:
+    style: dict[str, Any] = {
+        "color": "0.55",
+        "markersize": 3,
+        "markeredgewidth": 0.6,
+        "zorder": 1.5,
+    }
+    return ax.plot(x, y, "x", rasterized=len(x) > canvas.VECTOR_POINTS, **style)[0], "Published"
+
+
+def parity(
+    figure: FigureBase,
+    height: float,
+    tests: Array,
+    predictions: Array,
+    published: Array | None,
+    groups: Sequence[str] | None,
+    axis: Any,
+    alone: str = "Refitted",
+) -> None:
+    """`axis(values, prefix)` gives a label and a factor."""
+    above = canvas.legend_height(canvas.point_entries(groups) + (published is not None))
+    ax = canvas.axes(figure, height, above)
+    both = np.concatenate([tests, predictions])
+    (x_label, factor), (y_label, _) = (axis(both, prefix) for prefix in ("Predicted ", "Test "))
+    entries = canvas.points(ax, predictions * factor, tests * factor, groups, alone)
+    if published is not None:
+        entries.append(_crosses(ax, published * factor, tests * factor))
+    low, high = np.nanmin(both) * factor, np.nanmax(both) * factor
+    room = 0.08 * ((high - low) or abs(high) or 1)
+    ends = np.array([low - room if low < 0 else max(low - room, 0), high + room])
+    for slope, style in ((1, "-"), (1.2, ":"), (0.8, ":")):
+        ax.plot(ends, slope * ends, linestyle=style, zorder=1, **canvas.GUIDE)
+    ax.set(xlim=ends, ylim=ends)
+    canvas.label(ax, x_label, y_label)
+    canvas.legend(figure, entries)
+
+
+def _parity_of(view: View, figure: FigureBase, height: float) -> None:
+    published = view.series("published") if view.has_published else None
+    axis = partial(view.axis, view.equation.output)
+    parity(
+        figure, height, view.series("test"), view.series("refitted"), published, view.groups, axis
+    )
+
+
+def _residuals(
+    view: View, inputs: list[str], across: int, figure: FigureBase, height: float
+) -> None:
+    tests, columns = view.series("test"), 1 if across == 1 else 2
+    # A ratio means nothing for a curve that starts at zero.
+    relative = tests.min() > 0.01 * tests.max() and not (view.series("refitted") <= 0).any()
+    y_label, factor = ("Test / predicted", 1.0)
+    if not relative:
+        y_label, factor = view.axis(
+            view.equation.output, tests - view.series("refitted"), "Error in "
+        )
+
+    def errors(kind: str) -> Array:
+        return (
+            ratios(tests, view.series(kind)) if relative else (tests - view.series(kind)) * factor
+        )
+
+    above = (
+        canvas.legend_height(canvas.point_entries(view.groups) + view.has_published, 2 * columns)
+        + 0.1
+    )
+    rows, margin = math.ceil(len(inputs) / across), 0.17 / columns
+    tall, wide = (height - above) / rows, (0.97 - margin) / across
+    for i, name in enumerate(inputs):
+        row, column = divmod(i, across)
+        box = (margin + column * wide, ((rows - 1 - row) * tall + 0.47) / height)
+        ax = canvas.tidy(
+            figure.add_axes((*box, wide * (0.88 if across > 1 else 1), (tall - 0.55) / height))
+        )
+        x_label, x_factor = view.axis(name, view.inputs[name])
+        x = view.inputs[name] * x_factor
+        entries = canvas.points(ax, x, errors("refitted"), view.groups, "Refitted")
+        if view.has_published:
+            entries.append(_crosses(ax, x, errors("published")))
+        ax.axhline(1 * relative, zorder=1, **canvas.GUIDE)
+        canvas.label(ax, x_label, "" if column else y_label)
+        if across > 1:
+            ax.locator_params(nbins=4)
+            ax.tick_params(labelleft=not column)
+    canvas.legend(figure, entries, 2 * columns)
+
+
+def _intervals(view: View, names: list[str], figure: FigureBase, height: float) -> None:
+    ax = canvas.axes(figure, height, canvas.legend_height(2), (0.36, 0.6))
+    values, entries = rounded_values(view.equation.output, view.output), {}
+    labels = []
+    for row, name in enumerate(names):
+        entry = view.output["coefficients"][name]
+        low, high = entry["interval"]
+        half = (high - low) / 2 or 1.0
+        ends = (np.array([low, entry["value"], high]) - entry["value"]) / half
+        entries["Refitted, 95% interval"] = ax.plot(
+            ends, [row] * 3, marker="o", markevery=[1], **canvas.REFITTED
+        )[0]
+        labels.append(f"{view.symbol(name)} = {values[name]}")
+        if entry["published"] is not None:
+            place = (entry["published"] - entry["value"]) / half
+            marker = "X" if abs(place) <= _REACH else "<>"[place > 0]
+            [mark] = ax.plot(
+                np.clip(place, -_REACH, _REACH), row, marker, color=canvas.COLOURS[1], markersize=5
+            )
+            entries.setdefault("Published", mark)
+            labels[-1] += f"\npublished {significant(entry['published'], 6)}"
+    ax.set_yticks(range(len(names)), [text.replace("-", "−") for text in labels])
+    ax.set(xlim=(-_REACH - 0.3, _REACH + 0.3), ylim=(len(names) - 0.5, -0.5))
+    canvas.label(ax, "Half-widths from the refit", "")
+    canvas.legend(figure, [(handle, words) for words, handle in entries.items()])

@@ -1,0 +1,107 @@
+"""Figures for a comparison, a curve and a section."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import FigureBase
+
+from confit.arrays import Array
+from confit.data.units import display_unit
+from confit.reporting.figures import canvas
+from confit.reporting.figures.agreement import parity
+from confit.reporting.figures.canvas import Drawing
+
+_VARIANTS = {"refitted": (0, "o"), "published": (1, "X"), "black box": (6, "s")}
+_DASHES = ("-", "--", "-.", ":")
+
+
+def comparison_drawings(comparison: Mapping[str, Any]) -> list[Drawing]:
+    names = list(dict.fromkeys(entry["name"] for entry in comparison["models"]))
+    drawings = [
+        Drawing(
+            "ranking",
+            "Left-out error of each model; lower is better.",
+            partial(_ranking, comparison, names),
+            1 + 0.2 * len(names),
+        )
+    ]
+    groups, quantity = comparison["specimens"]["group"], comparison["quantity"]
+    tests = np.array(comparison["specimens"]["test"], dtype=float)
+    axis = partial(_axis, canvas.symbol_text("y", {"y": quantity}), quantity["unit"])
+    for variant in _VARIANTS:
+        for best in [entry for entry in comparison["models"] if entry["variant"] == variant][:1]:
+            predictions = np.array(best["predictions"], dtype=float)
+            draw = partial(
+                parity,
+                tests=tests,
+                predictions=predictions,
+                published=None,
+                groups=groups,
+                axis=axis,
+                alone=best["name"],
+            )
+            kind = "The black box" if variant == "black box" else f"The best {variant} model"
+            caption = f"{kind}, {best['name']}, on data it was not fitted to, with lines at ±20%."
+            height = 3.3 + canvas.legend_height(canvas.point_entries(groups))
+            drawings.append(Drawing(f"parity-{variant.replace(' ', '-')}", caption, draw, height))
+    return drawings
+
+
+def _axis(symbol: str, unit: str | None, values: Array, prefix: str) -> tuple[str, float]:
+    return canvas.scaled(prefix + symbol, unit, values)
+
+
+def _ranking(
+    comparison: Mapping[str, Any], names: list[str], figure: FigureBase, height: float
+) -> None:
+    ax = canvas.axes(figure, height, canvas.legend_height(3, 3), (0.38, 0.58))
+    measure, entries = comparison["ranked_by"], []
+    factor, unit = (
+        (100, "%") if measure == "rms_log" else display_unit(comparison["quantity"]["unit"])
+    )
+    for variant, (colour, marker) in _VARIANTS.items():
+        found = [
+            e for e in comparison["models"] if e["variant"] == variant and e[measure] is not None
+        ]
+        if found:
+            x, y = [e[measure] * factor for e in found], [names.index(e["name"]) for e in found]
+            entries.append(
+                (
+                    ax.plot(x, y, marker, color=canvas.COLOURS[colour], markersize=5)[0],
+                    variant.capitalize(),
+                )
+            )
+    ax.set_yticks(
+        range(len(names)), [canvas.shortened(name, 22) for name in names], parse_math=False
+    )
+    ax.set(xlim=(0, 1.05 * ax.get_xlim()[1]), ylim=(len(names) - 0.5, -0.5))
+    ax.grid(axis="y", color="0.9")
+    canvas.label(ax, "Left-out error" + (f" ({unit})" if unit else ""), "")
+    canvas.legend(figure, entries, 3)
+
+
+def line_drawing(
+    name: str, x_label: str, y_label: str, lines: Sequence[tuple[str, Array, Array]]
+) -> Drawing:
+    """Named (x, y) lines, already in the units of the labels."""
+    above = canvas.legend_height(len(lines)) * (1 < len(lines) <= 14)
+    return Drawing(name, "", partial(_lines, x_label, y_label, lines, above), 2.8 + above)
+
+
+def _lines(
+    x_label: str,
+    y_label: str,
+    lines: Sequence[tuple[str, Array, Array]],
+    above: float,
+    figure: FigureBase,
+    height: float,
+) -> None:
+    ax, entries = canvas.axes(figure, height, above), []
+    for i, (words, x, y) in enumerate(lines):
+        colour, dashes = canvas.COLOURS[i % len(canvas.COLOURS)], _DASHES[i % len(_DASHES)]
+        entries.append((ax.plot(x, y, color=colour, linestyle=dashes, linewidth=1.3)[0], words))
+    ax.grid(color="0.92")
+    canvas.label(ax, x_label, y_label)
+    canvas.legend(figure, entries if above else [])

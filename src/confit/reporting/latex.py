@@ -1,0 +1,89 @@
+"""Tables and equations for a manuscript, as a document that compiles as it stands."""
+
+import re
+
+from confit.reporting.equations import typeset_best, typeset_equations
+from confit.reporting.notation import Latex, latex_text
+from confit.reporting.tables import data, fit, summary
+from confit.reporting.tables.table import Content, Table
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=18mm]{geometry}
+\usepackage{amsmath,booktabs,graphicx,iftex}
+% Labels in other scripts need XeLaTeX or LuaLaTeX. pdfLaTeX prints their code points.
+\ifPDFTeX
+  \usepackage[T1]{fontenc}
+  \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+  \newcommand{\unicodetext}[2]{{[#2]}}
+\else
+  \usepackage{fontspec}
+  \newcommand{\unicodetext}[2]{{[#2]}}
+  \newcommand{\tryfont}[1]{\IfFontExistsTF{#1}{\renewcommand{\unicodetext}[2]{{\fontspec{#1}##1}}}{}}
+  \tryfont{Arial Unicode MS}\tryfont{PingFang SC}\tryfont{Microsoft YaHei}\tryfont{Noto Sans CJK SC}
+\fi
+\newcommand{\shrink}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
+\setlength{\parindent}{0pt}
+\begin{document}
+"""
+_ROWS_A_PAGE = 45
+
+
+def _table(table: Table | None) -> str:
+    if table is None:
+        return ""
+
+    def line(cells: list[str]) -> str:
+        texts = [latex_text(cell) for cell in cells]
+        aligned = zip(texts, table.aligned(), strict=True)
+        signed = [
+            re.sub(r"(?<![\w-])-(?=[0-9])", "$-$", t) if side == "r" else t for t, side in aligned
+        ]
+        return " & ".join(signed) + " \\\\\n"
+
+    pages = []
+    for start in range(0, len(table.rows), _ROWS_A_PAGE):
+        body = "".join(map(line, table.rows[start : start + _ROWS_A_PAGE]))
+        pages.append(
+            f"\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n"
+            f"\\textbf{{{latex_text(table.title)}}}\\par\\smallskip\n"
+            f"\\shrink{{\\begin{{tabular}}{{{table.aligned()}}}\n\\toprule\n{line(table.header)}\\midrule\n"
+            f"{body}\\bottomrule\n\\end{{tabular}}}}\\par\\smallskip\n"
+            f"{{\\footnotesize {latex_text(table.note)}}}\n\\end{{minipage}}\\end{{center}}\n\n"
+        )
+    return "".join(pages)
+
+
+def _equations(found: dict[str, list[str]]) -> str:
+    return "".join(
+        f"{kind}:\n" + "".join(f"\\[\\shrink{{$\\displaystyle {line}$}}\\]\n" for line in lines)
+        for kind, lines in found.items()
+    )
+
+
+def _fit(content: Content, with_specimens: bool) -> str:
+    parts = [f"\\section*{{{latex_text(content['id'] + ': ' + content['title'])}}}\n"]
+    for name in content["model"]["equations"]:
+        parts.append(_equations(typeset_equations(content, name, Latex())))
+        if output := content["outputs"].get(name):
+            tables = [fit.coefficients(name, output), fit.accuracy(content, name)]
+            tables_if_any = [*tables, fit.studies(output), fit.design(content, name)]
+            if with_specimens:
+                tables_if_any.append(
+                    data.of_columns(f"Predictions of {name}", fit.specimen_columns(content, name))
+                )
+            parts += map(_table, tables_if_any)
+    return "".join(parts)
+
+
+def document(content: Content) -> str:
+    if "fits" in content:
+        body = _table(summary.overview(content["fits"])) + _table(
+            summary.all_coefficients(content["fits"])
+        )
+        body += _table(summary.check_overview(content["checks"]))
+        body += "".join(_fit(each, with_specimens=False) for each in content["fits"])
+    elif "models" in content:
+        body = _equations(typeset_best(content, Latex())) + _table(summary.ranking(content))
+    else:
+        body = _fit(content, with_specimens=True)
+    return f"{_PREAMBLE}{body}\\end{{document}}\n"

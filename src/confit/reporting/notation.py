@@ -1,0 +1,181 @@
+"""The pieces of mathematics, written as LaTeX and as MathML."""
+
+import re
+import unicodedata
+from html import escape
+from itertools import groupby
+from typing import ClassVar, NamedTuple
+
+GREEK = dict(
+    zip(
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "phi",
+            "psi",
+            "omega",
+            "varepsilon",
+            "Delta",
+        ],
+        "αβγδηθκλμνξπρστφψωεΔ",
+        strict=True,
+    )
+)
+_SPECIALS = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}"},
+    **{"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}", "–": "--", "’": "'"},
+    **{letter: f"$\\{name}$" for name, letter in GREEK.items()},
+    **{"−": "$-$", "×": r"$\times$", "·": r"$\cdot$", "±": r"$\pm$", "′": "$'$", "√": r"$\surd$"},
+    **{"²": "$^2$", "³": "$^3$", "⁴": "$^4$", "≤": r"$\le$", "≥": r"$\ge$", "…": r"\ldots{}"},
+}
+
+
+class Symbol(NamedTuple):
+    base: str
+    prime: bool
+    subscript: str
+
+
+def read_symbol(text: str) -> Symbol:
+    """A symbol such as f′_co, or the one that a name such as beta5p or K0 suggests.
+
+    >>> read_symbol("beta8_max")
+    Symbol(base='β', prime=False, subscript='8,max')
+    """
+    if greek := re.fullmatch(rf"({'|'.join(GREEK)})([0-9]*)(p?)(?:_(\w+))?", text):
+        subscript = ",".join(filter(None, (greek[2], greek[4])))
+        return Symbol(GREEK[greek[1]], bool(greek[3]), subscript)
+    short = re.fullmatch(r"([A-Za-zα-ωΔ])(['′]?)(?:_([A-Za-z0-9,.()ε]+)|([A-Za-z0-9]{0,3}))", text)
+    if short:
+        return Symbol(short[1], bool(short[2]), short[3] or short[4] or "")
+    return Symbol(text, False, "")
+
+
+def _in_latex_fonts(character: str) -> bool:
+    accented = ord(character) < 0x180 and unicodedata.normalize("NFD", character)[0].isascii()
+    return character in _SPECIALS or accented or character in "ßæÆøØłŁ°"
+
+
+def latex_text(text: str) -> str:
+    """Text that LaTeX prints as it is. Other scripts go through \\unicodetext."""
+    pieces = []
+    for plain, run in groupby(" ".join(text.split()), _in_latex_fonts):
+        letters = "".join(run)
+        if plain:
+            escaped = "".join(
+                _SPECIALS.get(letter, letter) for letter in letters.replace("--", "-\0-")
+            )
+            pieces.append(escaped.replace("\0", "{}"))
+        else:
+            codes = " ".join(f"U+{ord(letter):04X}" for letter in letters)
+            pieces.append(rf"\unicodetext{{{letters}}}{{{codes}}}")
+    return "".join(pieces)
+
+
+class Latex:
+    """Also valid as Matplotlib's mathtext, as far as symbols go."""
+
+    _OPERATORS: ClassVar = {
+        "<=": r"\le ",
+        ">=": r"\ge ",
+        "==": "=",
+        "!=": r"\ne ",
+        "×": r"\times ",
+        " ": r"\,",
+    }
+    _NAMES: ClassVar = {letter: name for name, letter in GREEK.items()}
+
+    def row(self, *parts: str) -> str:
+        return " ".join(parts)
+
+    def number(self, text: str) -> str:
+        return text
+
+    def operator(self, text: str) -> str:
+        return rf"\;\mathrm{{{text}}}\;" if text.isalpha() else self._OPERATORS.get(text, text)
+
+    def word(self, text: str) -> str:
+        return rf"\text{{{latex_text(text)}}}"
+
+    def symbol(self, symbol: Symbol) -> str:
+        if len(symbol.base) > 1 or not (symbol.base.isascii() or symbol.base in self._NAMES):
+            return self.word(symbol.base)
+        base = "\\" + self._NAMES[symbol.base] if symbol.base in self._NAMES else symbol.base
+        subscript = symbol.subscript.replace("ε", r"\varepsilon")
+        return (
+            "{"
+            + base
+            + "'" * symbol.prime
+            + (rf"_{{\mathrm{{{subscript}}}}}" if subscript else "")
+            + "}"
+        )
+
+    def brackets(self, inner: str, pair: str = "()") -> str:
+        return rf"\left{pair[0]}{inner}\right{pair[1]}"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{{{base}}}^{{{exponent}}}"
+
+    def root(self, inner: str) -> str:
+        return rf"\sqrt{{{inner}}}"
+
+    def cases(self, yes: str, test: str, no: str) -> str:
+        return rf"\begin{{cases}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} \end{{cases}}"
+
+
+class MathML(Latex):
+    _OPERATORS: ClassVar = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "-": "−"}
+
+    def row(self, *parts: str) -> str:
+        return f"<mrow>{''.join(parts)}</mrow>"
+
+    def number(self, text: str) -> str:
+        return f"<mn>{text.replace('-', '−')}</mn>"
+
+    def operator(self, text: str) -> str:
+        if text == " ":
+            return '<mspace width="0.2em"></mspace>'
+        return f"<mo>{escape(self._OPERATORS.get(text, text))}</mo>"
+
+    def word(self, text: str) -> str:
+        return f'<mi mathvariant="normal">{escape(text)}</mi>'
+
+    def symbol(self, symbol: Symbol) -> str:
+        base = f"<mi>{escape(symbol.base)}</mi>"
+        base = self.row(base, self.word("′")) if symbol.prime else base
+        return f"<msub>{base}{self.word(symbol.subscript)}</msub>" if symbol.subscript else base
+
+    def brackets(self, inner: str, pair: str = "()") -> str:
+        return self.row(f"<mo>{pair[0]}</mo>", inner, f"<mo>{pair[1]}</mo>")
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"<mfrac>{top}{bottom}</mfrac>"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"<msup>{base}{exponent}</msup>"
+
+    def root(self, inner: str) -> str:
+        return f"<msqrt>{inner}</msqrt>"
+
+    def cases(self, yes: str, test: str, no: str) -> str:
+        rows = ((yes, f"<mtext>if&#160;</mtext>{test}"), (no, "<mtext>otherwise</mtext>"))
+        body = "".join(f"<mtr><mtd>{value}</mtd><mtd>{when}</mtd></mtr>" for value, when in rows)
+        return self.row("<mo>{</mo>", f"<mtable>{body}</mtable>")

@@ -1,0 +1,104 @@
+"""A formula, typeset with its symbols and its coefficients' values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from confit.models import expression
+from confit.models.expression import Node
+from confit.reporting.digits import significant
+from confit.reporting.notation import Latex, read_symbol
+
+_SUM, _PRODUCT, _POWER, _ATOM = 2, 3, 4, 5
+_BINDING = {"+": _SUM, "-": _SUM, "neg": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_BINDING |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), 1) | {"and": 0, "or": -1}
+
+
+@dataclass(frozen=True)
+class Typesetter:
+    notation: Latex
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    values: Mapping[str, str] = field(default_factory=dict)  # coefficients, already rounded
+
+    def formula(self, text: str) -> str:
+        literals = {name: Node("literal", (), value) for name, value in self.values.items()}
+        return self._set(expression.substitute(expression.parse(text), literals))
+
+    def _set(self, tree: Node, context: int = -1) -> str:
+        """The tree, in brackets if it binds less tightly than its context."""
+        if tree.op == "number" and tree.value != math.pi:
+            tree = Node("literal", (), significant(tree.value, 10))
+        positive, negative = _without_sign(tree)
+        if negative:
+            minus = self.notation.operator("-")
+            result, binding = self.notation.row(minus, self._set(positive, _PRODUCT)), _SUM
+        else:
+            scientific = tree.op == "literal" and "e" in tree.value
+            result, binding = (
+                self._bare(tree),
+                _PRODUCT if scientific else _BINDING.get(tree.op, _ATOM),
+            )
+        return self.notation.brackets(result) if binding < context else result
+
+    def _bare(self, tree: Node) -> str:
+        notation, args = self.notation, tree.args
+        match tree.op:
+            case "literal":
+                mantissa, _, exponent = tree.value.partition("e")
+                if not exponent:
+                    return notation.number(mantissa)
+                power = notation.power(notation.number("10"), notation.number(exponent))
+                return notation.row(notation.number(mantissa), notation.operator("×"), power)
+            case "number":
+                return notation.symbol(read_symbol("pi"))
+            case "name":
+                return notation.symbol(read_symbol(self.symbols.get(tree.value, tree.value)))
+            case "text":
+                return notation.word(tree.value)
+            case "+" | "-":
+                right, negative = _without_sign(args[1])
+                sign = notation.operator("+" if (tree.op == "+") != negative else "-")
+                return notation.row(self._set(args[0], _SUM), sign, self._set(right, _PRODUCT))
+            case "*":
+                sign = notation.operator("×" if _starts_with_digit(args[1]) else " ")
+                return notation.row(
+                    self._set(args[0], _PRODUCT), sign, self._set(args[1], _PRODUCT)
+                )
+            case "/" if args[0].op == "*":  # k·a/b reads better as k·(a/b)
+                return self._bare(
+                    Node("*", (args[0].args[0], Node("/", (args[0].args[1], args[1]))))
+                )
+            case "/":
+                return notation.fraction(self._set(args[0]), self._set(args[1]))
+            case "^":
+                return notation.power(self._set(args[0], _ATOM), self._set(args[1]))
+            case "sqrt":
+                return notation.root(self._set(args[0]))
+            case "abs":
+                return notation.brackets(self._set(args[0]), "||")
+            case "where":
+                return notation.cases(self._set(args[1]), self._set(args[0]), self._set(args[2]))
+        if tree.op in _BINDING:
+            left, right = (self._set(arg, _BINDING[tree.op]) for arg in args)
+            return notation.row(left, notation.operator(tree.op), right)
+        inner = [part for arg in args for part in (notation.operator(","), self._set(arg))][1:]
+        function = notation.word("ln" if tree.op == "log" else tree.op)
+        return notation.row(function, notation.brackets(notation.row(*inner)))
+
+
+def _without_sign(tree: Node) -> tuple[Node, bool]:
+    """The tree without a leading minus, and whether it had one: "+ −0.1·X" becomes "− 0.1·X"."""
+    if tree.op == "literal" and tree.value.startswith("-"):
+        return Node("literal", (), tree.value[1:]), True
+    if tree.op in ("neg", "*", "/"):
+        first, negative = _without_sign(tree.args[0])
+        if tree.op == "neg":
+            return first, not negative
+        return Node(tree.op, (first, tree.args[1])), negative
+    return tree, False
+
+
+def _starts_with_digit(tree: Node) -> bool:
+    if tree.op in ("*", "/", "^"):
+        return _starts_with_digit(tree.args[0])
+    return tree.op in ("literal", "number")
