@@ -1,5 +1,6 @@
 """Confidence and prediction bands, from a few numbers that a saved calibration keeps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from confit.arrays import Array, Numbers, Values
 from confit.assessment.grouping import Units
 from confit.fitting.estimate import Estimate
 from confit.fitting.problem import Problem, compares_output
+from confit.mechanics.roots import bisect
 from confit.models import expression
 from confit.models.equation import Equation, Residual
 
@@ -70,22 +72,28 @@ def bands(
     equation: Equation, values: Values, spread: Spread, residual: Residual, weights: Numbers = 1.0
 ) -> Bands:
     """95% bands on the output. `values` holds the inputs, the terms and every coefficient."""
-    from scipy import stats
+    from scipy.special import stdtrit
 
     predicted = np.atleast_1d(equation.predict(values))
-    values = {**values, equation.output: predicted}
     on_output = compares_output(equation, residual)
-    centre = predicted if on_output else expression.evaluate(equation.sides[1], values)
-    centre = np.broadcast_to(centre, predicted.shape)
-    problem = Problem(equation, values, centre, tuple(spread.names), residual=residual)
-    slopes = problem.jacobian(np.array([values[name] for name in spread.names], dtype=float))
-    line = ((slopes @ spread.root) ** 2).sum(axis=1)
-    noise = spread.scatter**2 / weights
-    t_line, t_noise = stats.t.ppf(0.975, [spread.dof, spread.scatter_dof])
+    theta = np.array([values[name] for name in spread.names], dtype=float)
+    t_line, t_noise = stdtrit([spread.dof, spread.scatter_dof], 0.975)
+    centre = predicted
+    if not on_output:
+        right = expression.evaluate(equation.sides[1], {**values, equation.output: predicted})
+        centre = np.broadcast_to(right, predicted.shape)
 
-    def limits(half_width: Array) -> tuple[Array, Array]:
-        ends = []
-        for shift in (-half_width, half_width):
+    def half_width(output: Array, noise: Numbers) -> Array:
+        known = {**values, equation.output: output}
+        problem = Problem(equation, known, centre, tuple(spread.names), residual=residual)
+        line = ((problem.jacobian(theta) @ spread.root) ** 2).sum(axis=1)
+        return np.sqrt(t_line**2 * line + t_noise**2 * noise)
+
+    def limits(noise: Numbers) -> tuple[Array, Array]:
+        if equation.implicit and not on_output:
+            return _crossings(equation, values, predicted, lambda at: half_width(at, noise))
+        ends, width = [], half_width(predicted, noise)
+        for shift in (-width, width):
             if residual == "log":
                 shift = centre * np.expm1(shift)
             elif residual == "relative":  # (test − model)/test = shift
@@ -95,8 +103,27 @@ def bands(
         return np.where(falling, ends[1], ends[0]), np.where(falling, ends[0], ends[1])
 
     with np.errstate(all="ignore"):
-        return Bands(
-            predicted,
-            limits(t_line * np.sqrt(line)),
-            limits(np.sqrt(t_line**2 * line + t_noise**2 * noise)),
-        )
+        return Bands(predicted, limits(0.0), limits(spread.scatter**2 / weights))
+
+
+def _crossings(
+    equation: Equation, values: Values, predicted: Array, half_width: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The outputs either side of the prediction at which the two sides are a half-width apart.
+
+    The band's width changes with the output, since that stands on both sides. An end is NaN if
+    it lies below 0 or beyond four times the prediction.
+    """
+    sides = expression.Program(equation.sides, values, [equation.output])
+
+    def excess(share: Array) -> Array:
+        left, right = sides({equation.output: share * predicted})
+        return np.asarray(np.abs(left - right) - half_width(share * predicted))
+
+    ends = []
+    for shares in (np.linspace(1, 0, 6), np.geomspace(1, 4, 8)):
+        beyond = np.array([excess(share) >= 0 for share in shares])
+        first = beyond.argmax(axis=0)
+        share = bisect(excess, shares[np.maximum(first - 1, 0)], shares[first], steps=16)
+        ends.append(np.where(beyond.any(axis=0), share * predicted, np.nan))
+    return ends[0], ends[1]

@@ -101,10 +101,10 @@ def _influence(fit: Estimate, names: Sequence[str]) -> list[str]:
     pull = fit.residuals * fit.problem.loss_weights(fit.residuals) / fit.curvature
     cook = pull**2 * leverage / (rank * fit.variance * np.maximum(1 - leverage, 1e-12) ** 2)
     # 4/n alone flags one row in twenty of clean data.
-    strong = [i for i in np.argsort(-cook) if cook[i] > min(1.0, max(0.1, 20 / len(cook)))]
+    strong = [i for i in np.argsort(-cook).tolist() if cook[i] > min(1.0, max(0.1, 20 / len(cook)))]
     deviations = np.abs(pull if fit.problem.loss == "linear" else fit.residuals)
     deviations = deviations / np.sqrt(fit.variance)
-    far = [i for i in np.argsort(-deviations) if deviations[i] > 4 and i not in strong]
+    far = [i for i in np.argsort(-deviations).tolist() if deviations[i] > 4 and i not in strong]
     sentences = []
     if strong:
         cases = listed([f"{names[i]} (Cook's distance {cook[i]:.2g})" for i in strong], 5)
@@ -118,8 +118,8 @@ def _influence(fit: Estimate, names: Sequence[str]) -> list[str]:
 def _duplicates(columns: list[Array], names: Sequence[str]) -> list[str]:
     _, first, kinds = np.unique(np.column_stack(columns), True, True, axis=0)
     originals = first[kinds.ravel()]
-    copies = np.flatnonzero(originals != np.arange(len(originals)))
-    if not len(copies):
+    copies = np.flatnonzero(originals != np.arange(len(originals))).tolist()
+    if not copies:
         return []
     pairs = listed([f"{names[i]} repeats {names[originals[i]]}" for i in copies], 4)
     return [f"Duplicate rows, with the same inputs and result, and all kept: {pairs}."]

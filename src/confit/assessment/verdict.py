@@ -76,7 +76,10 @@ def advise(
     rejected, better = p < SIGNIFICANCE, after is not None and after < before
     basis = "rows taken as independent" if p_between_studies is None else "between studies"
     level = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
-    test = f"The data {'reject' if rejected else 'do not reject'} the published values ({level}, {basis})"
+    test = (
+        f"The data {'reject' if rejected else 'do not reject'} the published values ({level}, "
+        f"{basis})"
+    )
     if after is None:
         comparison = "the refit could not be tried on data left out"
     else:

@@ -160,7 +160,7 @@ def compare(
 def _entry(
     name: str, variant: str, tests: Array, predictions: Array, **more: Any
 ) -> dict[str, Any]:
-    blank = {
+    blank: dict[str, Any] = {
         "aicc": None,
         "coefficients": {},
         "equation": None,

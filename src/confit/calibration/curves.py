@@ -167,8 +167,8 @@ def _specimen(
         else:
             quantity = model.quantity(wanted_for)
             raise InputError(
-                f"{model.name} needs {wanted_for}, the {quantity.meaning}. Give --set {wanted_for}=VALUE"
-                + (f", in {quantity.unit}." if quantity.unit else ".")
+                f"{model.name} needs {wanted_for}, the {quantity.meaning}. Give --set "
+                f"{wanted_for}=VALUE" + (f", in {quantity.unit}." if quantity.unit else ".")
             )
 
     for name in (*needed, *(model.curve.options if model.curve else ()), *model.coefficients):
@@ -189,7 +189,8 @@ def _value(model: Model, name: str, given: float | str) -> float:
     value, (low, high) = reading.with_point * (unit.factor if unit else 1), quantity.plausible
     if not low <= value <= high:
         raise InputError(
-            f"--set {name}={given} is implausible: expected {low:g} to {high:g} {quantity.unit}".rstrip()
-            + f'. A value may carry its unit, as in --set "{name}={given} {unit_example(quantity.unit)}".'
+            f"--set {name}={given} is implausible: expected {low:g} to {high:g}"
+            f"{' ' * bool(quantity.unit)}{quantity.unit}. A value may carry its unit, as in "
+            f'--set "{name}={given} {unit_example(quantity.unit)}".'
         )
     return value

@@ -27,7 +27,8 @@ def find_entrants(
     table: Table, models: list[Model], formulas: list[str], output: str | None, recipe: Recipe
 ) -> Entrants:
     """A sample for each model that predicts the output, and a reason for each other one."""
-    entrants, errors, readers = Entrants(), [], []
+    entrants, readers = Entrants(), []
+    errors: list[InputError] = []
     for text in formulas:
         variables = Variables(table, recipe.naming)
         readers.append((bind_formula(text, variables, (), {}), variables))
@@ -84,7 +85,8 @@ def _commonest_output(readers: list[tuple[Model, Variables]]) -> str:
 
 def on_common_rows(entrants: Entrants) -> list[Sample]:
     most = max(len(sample.kept) for sample in entrants.samples)
-    samples, reasons = [], {}
+    samples = []
+    reasons: dict[int, str] = {}
     for sample in entrants.samples:
         if 2 * len(sample.kept) < most:
             entrants.skip(

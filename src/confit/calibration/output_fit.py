@@ -47,7 +47,8 @@ def fit_output(sample: Sample, recipe: Recipe) -> dict[str, Any]:
     for which, values in (("refitted", predicted), ("published", before)):
         if values is not None and (lacking := np.flatnonzero(np.isnan(values))).size:
             warnings.append(
-                f"The {which} equation predicts nothing for {listed([sample.names[i] for i in lacking])}"
+                f"The {which} equation predicts nothing for "
+                f"{listed([sample.names[i] for i in lacking])}"
                 f": {equation.no_value_reason}. Its statistics leave those rows out."
             )
     varied = sample.inputs

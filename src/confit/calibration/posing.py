@@ -40,7 +40,10 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
     }
     if unfit[residual].any():
         problem = f"{left} is {'zero' if residual == 'relative' else 'not positive'}"
-        remedy = f"{residual.title()} residuals are undefined there: use --residual absolute, or --where."
+        remedy = (
+            f"{residual.title()} residuals are undefined there: use --residual absolute, or "
+            f"--where."
+        )
         raise sample.refuse(unfit[residual], problem, remedy)
     fixed = fixed_values(equation, recipe)
     free = tuple(name for name in equation.coefficients if name not in fixed)

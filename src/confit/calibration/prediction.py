@@ -71,7 +71,7 @@ def _predicted(
     values = terms_of(model, selection.values, size)
     added: dict[str, Any] = {}
     notes: list[dict[str, None]] = [{} for _ in range(size)]
-    extrapolated = np.zeros(size, bool)
+    extrapolated: Array = np.zeros(size, bool)
     for equation in equations:
         results = _columns(equation, values, predictor, weights, size)
         lacking = selection.incomplete(model.inputs_of([equation]))
@@ -80,7 +80,7 @@ def _predicted(
         added |= results
         if unit := model.quantity(equation.output).unit:
             added[f"{equation.output}_pred_units"] = unit
-        applies = np.all(
+        applies: Any = np.all(
             [np.isfinite(values.get(name, 0 * weights)) for name in equation.variables], 0
         )
         for i in np.flatnonzero(np.isnan(results[f"{equation.output}_pred"])).tolist():
@@ -94,7 +94,7 @@ def _predicted(
                 notes[i][f"{name} = {values[name][i]:.4g} is outside {low:.4g} to {high:.4g}"] = (
                     None
                 )
-    unpredicted = np.isnan([added[f"{eq.output}_pred"] for eq in equations]).any(axis=0)
+    unpredicted: Any = np.isnan([added[f"{eq.output}_pred"] for eq in equations]).any(axis=0)
     added |= {"extrapolated": extrapolated, "prediction_note": ["; ".join(note) for note in notes]}
 
     own = {
@@ -180,7 +180,8 @@ def _check_units(variables: Variables, saved: dict[str, Any], selection: Selecti
         if converted and not now.written_units and _is_scaled(before["unit"]):
             raise InputError(
                 f"{place} states no unit, and the calibration's {name} was given in "
-                f"{before['unit']}. Say which this is, as in --unit {name}={before['unit'].split(',')[0]}."
+                f"{before['unit']}. Say which this is, as in --unit "
+                f"{name}={before['unit'].split(',')[0]}."
             )
         if converted and now.written_units and now.unit != before["converted_to"]:
             raise InputError(

@@ -62,8 +62,8 @@ class Recipe(BaseModel):
     loss: LossName = "linear"
     weights: str | None = None
     # Assessing
-    bootstrap: int = Field(DEFAULT_RESAMPLES, ge=0, le=1_000_000)
-    seed: int = Field(0, ge=0, lt=2**32)
+    bootstrap: int = Field(default=DEFAULT_RESAMPLES, ge=0, le=1_000_000)
+    seed: int = Field(default=0, ge=0, lt=2**32)
     profile: bool = False
     scatter: dict[str, Annotated[float, Field(ge=0, lt=1)]] = {}
     # Telling

@@ -15,7 +15,7 @@ from confit.calibration.run import run
 from confit.data.curve_files import Record
 from confit.data.table import Provenance
 from confit.errors import FitError, InputError
-from confit.mechanics.measured import idealised_landmarks, landmarks
+from confit.mechanics.measured import Landmarks, idealised_landmarks, landmarks
 from confit.models.sources.hussain2005_collars import REFERENCE_MODULUS
 
 LAWS = ("popovics", "hussain2005-6.4", "ramberg-osgood")
@@ -30,7 +30,7 @@ def peak_table(
         name, curve = Path(path).stem, record.curve
         peak, ideal = landmarks(curve), idealised_landmarks(curve)
         if record.largest_stress > peak.peak_stress:
-            peak = ideal = peak._make((record.largest_stress, np.nan, np.nan))
+            peak = ideal = Landmarks(record.largest_stress, np.nan, np.nan)
             warnings.append(
                 f"{name}: no strain was recorded at the peak, so only its stress is given."
             )

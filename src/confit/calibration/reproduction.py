@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from joblib import Parallel, delayed
+
 from confit import progress
 from confit.assessment.checks import checks_for
 from confit.assessment.statistics import accuracy
@@ -16,6 +18,8 @@ from confit.data import bundled
 from confit.data.printed import load_bundled
 from confit.errors import InputError, suggest
 from confit.models.catalogue import get_model
+
+_POOL_THRESHOLD = 40  # fewer recipes are refitted before worker processes have started
 
 
 class Reproduction(Result):
@@ -51,16 +55,13 @@ def reproduce(
     asked = [name for each in targets for name in ([each] if isinstance(each, str) else each)]
     names = _recipes(asked)
     settings = {"as_printed": as_printed, "bootstrap": bootstrap, "seed": seed}
-    fits = []
+    recipes, fits = [with_changes(load_recipe(name), settings) for name in names], []
+    progress.announce("Refitting", 0, len(names))
     with worker_pool(workers):
-        for done, name in enumerate(names):
-            progress.announce(f"Refitting {name}", done, len(names))
-            recipe = with_changes(load_recipe(name), settings)
-            with progress.silenced():
-                content = run(recipe).to_dict()
-            if recipe.model and get_model(recipe.model).factors:
-                _add_one_at_a_time(content, recipe)
+        pool = Parallel(n_jobs=None if len(names) > _POOL_THRESHOLD else 1, return_as="generator")
+        for content in pool(delayed(_refitted)(recipe) for recipe in recipes):
             fits.append(content)
+            progress.announce(f"Refitted {content['id']}", len(fits), len(names))
     progress.announce("Checking the printed examples")
     studies = dict.fromkeys(name.split("/")[0] for name in names)
     checks = [check for study in studies for check in checks_for(study, as_printed)]
@@ -72,6 +73,14 @@ def reproduce(
     ]
     request = {"format": FORMAT, "targets": asked, **settings}
     return Reproduction(request | {"fits": fits, "checks": checks, "errata": errata})
+
+
+def _refitted(recipe: Recipe) -> dict[str, Any]:
+    with progress.silenced():
+        content = run(recipe).to_dict()
+    if recipe.model and get_model(recipe.model).factors:
+        _add_one_at_a_time(content, recipe)
+    return content
 
 
 def _recipes(targets: list[str]) -> list[str]:

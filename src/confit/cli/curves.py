@@ -26,7 +26,8 @@ def chosen_curve(given: dict[str, Any]) -> tuple["Curve", str]:
     if file := given.get("curve"):
         if any(given[key] for key in ("model", "calibration", "values", "pressure", "max_strain")):
             raise InputError(
-                "--curve is the whole curve. Leave out --model, --calibration, --set, --pressure and --max-strain."
+                "--curve is the whole curve. Leave out --model, --calibration, --set, --pressure "
+                "and --max-strain."
             )
         return tabulated_curve(file), Path(file).name
     predictor = choose_predictor(given["model"], given["calibration"], given["factors"])
@@ -124,7 +125,7 @@ def fit(
     residual: o.Residual = None,
     loss: o.Loss = None,
     out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = o.ALL_FORMATS,
+    formats: o.Formats = None,
     json: o.Json = False,
 ) -> None:
     """Fit a curve law to a measured or finite-element curve."""

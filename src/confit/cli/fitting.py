@@ -19,7 +19,7 @@ def reproduce(
     seed: o.Seed = None,
     workers: o.Workers = None,
     out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = o.ALL_FORMATS,
+    formats: o.Formats = None,
     json: o.Json = False,
 ) -> None:
     """Refit published equations from their own data."""
@@ -65,7 +65,7 @@ def fit(
     scatter: o.Scatter = None,
     workers: o.Workers = None,
     out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = o.ALL_FORMATS,
+    formats: o.Formats = None,
     json: o.Json = False,
 ) -> None:
     """Recalibrate a model, or fit a formula, on your own tests."""
@@ -89,7 +89,8 @@ def fit(
             return confit.fit(data, recipe=source, **settings)
         if data is not None:
             raise InputError(
-                f'--data goes with a recipe, and "{source}" is none. `confit list` shows the bundled ones.'
+                f'--data goes with a recipe, and "{source}" is none. `confit list` shows the '
+                f"bundled ones."
             )
         return confit.fit(source, **settings)
 
@@ -116,11 +117,12 @@ def compare(
     seed: o.Seed = None,
     workers: o.Workers = None,
     out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = o.ALL_FORMATS,
+    formats: o.Formats = None,
     json: o.Json = False,
 ) -> None:
     """Rank every model that your columns allow, by left-out error."""
-    settings = o.table_settings(locals()) | {"label": label, "residual": residual, "seed": seed}
+    settings = o.table_settings(locals())
+    settings |= {"label": label, "residual": residual, "seed": seed}
     settings |= {"model": model, "formula": formula, "group": group or None, "output": output}
     io.report(lambda: confit.compare(data, **settings), out, formats, json, workers)
 

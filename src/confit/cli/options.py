@@ -119,11 +119,11 @@ OutTable = Annotated[
     Path, _option("--out", "DIR|FILE", "A folder (default confit-out), or a .csv or .xlsx file.")
 ]
 Formats = Annotated[
-    str, _option("--formats", "svg,pdf,png", "Figure files to write; 'none' skips the report too.")
+    str | None,
+    _option("--formats", "svg,pdf,png", "Figure files to write; 'none' skips the report too."),
 ]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 DEFAULT_OUT = Path("confit-out")
-ALL_FORMATS = "svg,pdf,png"
 
 
 def pairs(flag: str, items: Texts) -> dict[str, str]:

@@ -85,11 +85,9 @@ def _progress_bar() -> Iterator[None]:
             progress.listener.reset(token)
 
 
-def formats_of(text: str) -> list[str] | None:
-    formats = [word.strip().lower() for word in text.split(",")]
-    if formats == ["none"]:
-        return None
-    if not set(formats) <= {"svg", "pdf", "png"}:
+def formats_of(text: str | None) -> list[str] | None:
+    formats = [word.strip().lower() for word in text.split(",")] if text else None
+    if formats and formats != ["none"] and not set(formats) <= {"svg", "pdf", "png"}:
         raise InputError(f'--formats takes any of svg,pdf,png, or none; not "{text}".')
     return formats
 
@@ -97,7 +95,7 @@ def formats_of(text: str) -> list[str] | None:
 def report(
     make: Any,
     out: Path,
-    formats: str,
+    formats: str | None,
     as_json: bool,
     workers: int | None,
     inputs: Iterable[str | None] = (),
@@ -115,7 +113,7 @@ def report(
     show(as_json, content, "" if as_json else result_text(content))
     sys.stdout.flush()
     tell_remarks((), [*content.get("warnings", ()), *warnings])
-    tell(f"Wrote {out / ('report.html' if kinds else 'result.json')}")
+    tell(f"Wrote {out / ('result.json' if kinds == ['none'] else 'report.html')}")
 
 
 def write_table(

@@ -109,7 +109,8 @@ def section(
             tables["moment-curvature"],
             int(response.moment.argmax()),
         ),
-        f"Peak moment: {response.moment.max() / 1e6:.5g} kN·m. The curve ends when {response.failure}.",
+        f"Peak moment: {response.moment.max() / 1e6:.5g} kN·m. The curve ends when "
+        f"{response.failure}.",
         curves.preview("N-M diagram", tables["interaction"], int(diagram.peak_moment.argmax())),
     ]
     io.show(json, content, page(blocks))
@@ -154,6 +155,7 @@ def _shape(
         raise InputError("The section has no bars. Give --layer DEPTH:AREA, or --ring.")
     if depths.max() >= height or areas.sum() >= shape.above(np.array(height))[0] / 2:
         raise InputError(
-            f"The bars do not fit a section {height:g} mm deep. --layer is DEPTH:AREA, in mm and mm²."
+            f"The bars do not fit a section {height:g} mm deep. --layer is DEPTH:AREA, in mm and "
+            f"mm²."
         )
     return shape

@@ -21,7 +21,7 @@ _CONVENTIONAL = re.compile(r"[abckABCK]_?[0-9]*")
 def bind_formula(
     text: str, variables: Variables, declared: Collection[str], published: Mapping[str, float]
 ) -> Model:
-    """A name is a coefficient if the user gave it a value, or if it is no column and looks like one."""
+    """A name is a coefficient if it is given a value, or is no column and looks like one."""
     left, right = expression.parse_equation(text)
     names = expression.names(left, right)
     for name in declared:

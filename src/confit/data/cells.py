@@ -95,7 +95,9 @@ def read_number(text: str) -> Reading | None:
     named = unit.strip()[:1] in "%‰" or (unit.strip()[0].isalpha() and len(unit) > 1)
     if unit and not (named and is_unit(unit.strip())):
         return None
-    values = [_value(digits, *marks, exponent or power) for marks in (".,", ",.")]
+    values = [
+        _value(digits, mark, other, exponent or power) for mark, other in ((".", ","), (",", "."))
+    ]
     point, comma = (value if value is None or sign != "-" else -value for value in values)
     return None if values == [None, None] else Reading(point, comma, unit.strip())
 

@@ -54,8 +54,8 @@ def convert(
     result.reasons = {i: column.why_no_number(i) for i in np.flatnonzero(~present).tolist()}
     units_column = table.units_column(column)
     own = list(units_column.labels) if units_column else [""] * len(present)
-    for position, unit in numbers.units.items():
-        own[position] = unit
+    for position, text in numbers.units.items():
+        own[position] = text
     positions: dict[str, list[int]] = {}
     for position in np.flatnonzero(present).tolist():
         positions.setdefault(own[position], []).append(position)

@@ -16,13 +16,13 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\])(?![^
 _SAMPLE = 150
 
 
-def split_text(text: str, name: str) -> Grid:
+def split_text(text: str, name: str, separator: str | None = None) -> Grid:
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
     check_size(name, text.count("\n"), 1)
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         separator, lines[0] = hint[1], ""
-    else:
+    elif separator is None:
         filled = [line[:20_000] for line in lines if line.strip()]
         sample = filled[:_SAMPLE] + filled[_SAMPLE:][-_SAMPLE:]
         separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate))

@@ -39,7 +39,9 @@ def unreadable_cells(table: Table) -> list[str]:
                 "Give --decimal point or --decimal comma."
             )
             continue
-        reasons = {i: column.why_no_number(i) for i in np.flatnonzero(np.isnan(numbers.values))}
+        reasons = {
+            i: column.why_no_number(i) for i in np.flatnonzero(np.isnan(numbers.values)).tolist()
+        }
         if odd := [i for i, reason in reasons.items() if reason.endswith("not a number")]:
             warnings.append(f"Row {listed(table.rows[odd].tolist())}: {reasons[odd[0]]}.")
     return warnings
@@ -100,7 +102,9 @@ def inspect(
     tables = open_tables(data, ReadOptions(**reading))
     table = max(tables, key=lambda each: len(each.rows) * len(each.columns))
     naming = Naming(columns or {}, units or {}, derived or {})
-    found = _describe(table) | {"sheets": [each.sheet for each in tables if each.sheet]}
+    found: dict[str, Any] = _describe(table) | {
+        "sheets": [each.sheet for each in tables if each.sheet]
+    }
     if len(tables) > 1:
         others = listed([each.sheet for each in tables if each is not table], 20)
         found["warnings"].append(f"These sheets hold numbers too: {others}. See them with --sheet.")

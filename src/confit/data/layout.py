@@ -55,12 +55,12 @@ class _Locator:
     def __init__(self, grid: Grid, header_row: int | None):
         self.grid, self.spaced = grid, grid.separator == " "
         self.patterns = ["".join(map(kind_of, row)) for row in grid.rows]
-        self.chosen = None
+        self.chosen = -1  # the index of the row that --header-row names
         if header_row is not None:
             if header_row not in grid.row_numbers:
                 raise InputError(f"{grid.name} has no row {header_row} for --header-row.")
             self.chosen = grid.row_numbers.index(header_row)
-        below = Counter(self.patterns[0 if self.chosen is None else self.chosen + 1 :])
+        below = Counter(self.patterns[self.chosen + 1 :])
         weights: Counter[tuple[tuple[int, ...], int]] = Counter()
         for pattern, count in below.items():
             numeric = tuple(j for j, kind in enumerate(pattern) if kind == NUMBER)
@@ -122,7 +122,7 @@ class _Locator:
         }
         self.width = max(self.width, *(len(rows[i]) for i in headings if i in rows))
         header = read_header(rows, self.width, self.chosen if self.chosen in gap else None)
-        return header and _Block(header, top, max(last, header.units_row or 0) + 1)
+        return _Block(header, top, max(last, header.units_row or 0) + 1) if header else None
 
     def _blocks(self) -> list[_Block]:
         blocks = [_Block(None, 0, 0)]

@@ -39,7 +39,7 @@ def load_bundled(name: str, as_printed: bool) -> Table:
 
 def _printed(name: str, about: dict[str, Any], as_printed: bool) -> Table:
     text = (bundled.ROOT / "datasets" / f"{name}.csv").read_text(encoding="utf-8-sig")
-    grid = split_text(text, name)
+    grid = split_text(text, name, ",")
     errata = []
     for entry in about.get("errata", ()):
         j = grid.rows[0].index(entry["column"])
@@ -61,7 +61,8 @@ def _printed(name: str, about: dict[str, Any], as_printed: bool) -> Table:
 
 def _assembled(name: str, parts: list[dict[str, Any]], as_printed: bool) -> Table:
     """Parts are stacked; a part's tables stand side by side. Values become N, mm and MPa."""
-    pieces, errata = [], []
+    pieces = []
+    errata: list[dict[str, Any]] = []
     for part in parts:
         tables = [load_bundled(each, as_printed) for each in part["tables"]]
         kept = ~np.isin(tables[0].rows, part.get("without_rows", []))

@@ -115,6 +115,7 @@ def is_unit(text: str) -> bool:
     return len(text) < 30 and (_factors(text) is not None or _is_foreign(text))
 
 
+@lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """The unit, or None if it is unknown.
 

@@ -17,6 +17,7 @@ from confit.fitting.solver import solve
 BLOCK_CELLS = 25_000  # arrays of this size stay in the processor's cache
 MAX_ITERATIONS = 150
 PATIENCE = 4
+RUNAWAY = 1000  # times a coefficient's size and error
 TOLERANCE = 2e-7  # on the error that is left, relative to each coefficient
 FALLBACK_EVALUATIONS = 100
 _POOL_THRESHOLD = 150  # fewer lmfit runs than this finish before worker processes have started
@@ -140,6 +141,7 @@ class _GaussNewton:
         self.volume = 1.0 if self.change is not None else np.linalg.det(correlation)
         errors = np.sqrt(np.diag(fit.covariance))
         self.floor = np.maximum(1e-2 * errors, 1e-9 * np.abs(self.start) + 1e-300)
+        self.horizon = np.where(errors > 0, RUNAWAY * (errors + np.abs(self.start)), np.inf)
 
     def run(self, counts: Array) -> tuple[Array, Array]:
         """The coefficients for a block, and which of its resamples are left for lmfit."""
@@ -153,7 +155,10 @@ class _GaussNewton:
             finished = paths.advance(cost, step, self.floor, accelerate=iteration > 3)
             if self.bounded:
                 paths.theta = np.clip(paths.theta, *self.problem.limits)
-            if (ended := finished | singular).any():
+            # Still descending this far out, a resample has no finite optimum for lmfit to find.
+            escaped = (np.abs(paths.best_theta - self.start) > self.horizon).any(axis=1)
+            singular &= ~escaped
+            if (ended := finished | singular | escaped).any():
                 solved[paths.index[finished]] = paths.theta[finished]
                 # Singular at the estimate itself: those rows cannot determine the coefficients.
                 unsettled[paths.index[singular]] = iteration > 0

@@ -151,7 +151,7 @@ def _refined(problem: Problem, theta: Array, moving: Array, inverse: Array) -> A
     for _ in range(12):
         residuals, jacobian = _weighted(precise, trial)
         whitened = inverse.T @ (jacobian[:, moving].T @ residuals)
-        length = np.linalg.norm(whitened)
+        length = float(np.linalg.norm(whitened))
         if not length < shortest or ((trial < low) | (trial > high)).any():
             break
         best, shortest = trial.astype(float), length

@@ -35,7 +35,7 @@ def first_positive_root(*coefficients: Numbers) -> Array:
     with np.errstate(all="ignore"):
         scaled = [value / constant for value in rest]
         if len(scaled) == 2:
-            # Solved for 1/x, so that a vanishing square term (a concentric load) is no special case.
+            # Solved for 1/x, so that a square term of 0 (a concentric load) is no special case.
             inverse = (np.sqrt(scaled[0] ** 2 - 4 * scaled[1]) - scaled[0]) / 2
             return np.where(inverse > 0, 1 / inverse, np.nan)
         root, proven = _newton_from_origin(scaled)

@@ -38,7 +38,8 @@ def _fit_blocks(fit: Content) -> Iterator[Table | str | None]:
             lines.append(paragraph(output["advice"]["answer"], "Advice: "))
         if found := output["studies"]:
             lines.append(
-                f"Scatter of ln(test/predicted): {found['between']:.3f} between studies, {found['within']:.3f} within."
+                f"Scatter of ln(test/predicted): {found['between']:.3f} between studies, "
+                f"{found['within']:.3f} within."
             )
         yield "\n".join(lines + [paragraph(sentence, "- ") for sentence in output["diagnostics"]])
 

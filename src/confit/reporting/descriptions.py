@@ -23,7 +23,11 @@ def _bullets(lines: list[str]) -> str:
 def of_model(model: Model) -> Description:
     about = catalogue.describe_model(model)
     formulas = "\n".join(f"  {line}" for line in catalogue.formula_lines(about))
-    blocks = [f"{model.name}: {model.title}", formulas, catalogue.variable_table(about)]
+    blocks: list[Table | str] = [
+        f"{model.name}: {model.title}",
+        formulas,
+        catalogue.variable_table(about),
+    ]
     return about, page([*blocks, _bullets(catalogue.remarks(about))])
 
 

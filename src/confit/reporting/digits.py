@@ -37,7 +37,7 @@ def to_uncertainty(value: float | None, error: float | None, extra: int = 0) -> 
         return significant(value, 6 + extra)
     size = math.floor(math.log10(abs(value))) if value else 0
     places = min(1 - math.floor(math.log10(error)), 7 - size) + extra
-    if value and not -5 < size < 7:
+    if abs(value) >= error and not -5 < size < 7:
         mantissa, exponent = f"{value:.{max(places + size, 0)}e}".split("e")
         return f"{mantissa}e{int(exponent)}"
     return f"{round(value, places) + 0.0:.{max(places, 0)}f}"

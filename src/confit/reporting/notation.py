@@ -138,7 +138,10 @@ class Latex:
         return rf"\sqrt{{{inner}}}"
 
     def cases(self, yes: str, test: str, no: str) -> str:
-        return rf"\begin{{cases}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} \end{{cases}}"
+        return (
+            rf"\begin{{cases}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} "
+            rf"\end{{cases}}"
+        )
 
 
 class MathML(Latex):

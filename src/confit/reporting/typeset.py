@@ -79,8 +79,8 @@ class Typesetter:
             case "where":
                 return notation.cases(self._set(args[1]), self._set(args[0]), self._set(args[2]))
         if tree.op in _BINDING:
-            left, right = (self._set(arg, _BINDING[tree.op]) for arg in args)
-            return notation.row(left, notation.operator(tree.op), right)
+            first, second = (self._set(arg, _BINDING[tree.op]) for arg in args)
+            return notation.row(first, notation.operator(tree.op), second)
         inner = [part for arg in args for part in (notation.operator(","), self._set(arg))][1:]
         function = notation.word("ln" if tree.op == "log" else tree.op)
         return notation.row(function, notation.brackets(notation.row(*inner)))

@@ -46,7 +46,8 @@ def checks(as_printed: bool) -> Iterator[Check]:
         examples["p_eq12"] / 1e3,
         _with_printed_mno("agha2016-12", examples, examples),
         unit="kN",
-        comment="Example 1 misprints the equation as 0.92 + 0.044X − 0.064X²; Eq. 12 itself is used.",
+        comment="Example 1 misprints the equation as 0.92 + 0.044X − 0.064X²; Eq. 12 itself is "
+        "used.",
     )
     eq13 = evaluate("agha2016-13", examples)["p"]
     yield check("Examples: load by Eq. 13", labels, examples["p_eq13"] / 1e3, eq13 / 1e3, unit="kN")
@@ -67,7 +68,8 @@ def checks(as_printed: bool) -> Iterator[Check]:
         tests["p_eq13"] / 1e3,
         proper / 1e3,
         unit="kN",
-        comment=f"Row 5 is the column of Example 1, which prints {examples['p_eq13'][0] / 1e3:.1f} kN "
+        comment=f"Row 5 is the column of Example 1, which prints "
+        f"{examples['p_eq13'][0] / 1e3:.1f} kN "
         f"where the table has {tests['p_eq13'][4] / 1e3:.1f} kN. Test/predicted averages "
         f"{scatter(tests['p'], tests['p_eq13'])} with the printed column, and "
         f"{scatter(tests['p'], proper)} with Eq. 13 itself.",

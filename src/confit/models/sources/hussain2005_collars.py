@@ -111,7 +111,8 @@ HSS = Model(
 def _two_ranges(constant: str, power: str) -> str:
     """The four printed equations as one. Each constant b is c·d/a, to the digits printed."""
     return (
-        f"{constant}a*where(beta1 <= 0.024, beta1^{power}1, {constant}d/{constant}a*beta1^{power}1h)"
+        f"{constant}a*where(beta1 <= 0.024, beta1^{power}1, "
+        f"{constant}d/{constant}a*beta1^{power}1h)"
         f"*where(beta2 <= 0.00288, beta2^{power}2, {constant}c/{constant}a*beta2^{power}2h)"
     )
 

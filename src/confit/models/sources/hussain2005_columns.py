@@ -76,7 +76,8 @@ def _column_curve(v: Values, collar: Callable[[Array], Array], printed: bool = F
             corners = [ecc, ecc + (ecc85 - ecc) * (1 - column.SUSTAINED) / 0.15]
             if not OMEGA_RANGE[0] <= round(float(omega), 2) <= OMEGA_RANGE[1]:
                 warnings.append(
-                    f"ω = {omega:.3g} is outside 0.76 to 1.79: the descending branch is extrapolated."
+                    f"ω = {omega:.3g} is outside 0.76 to 1.79: the descending branch is "
+                    f"extrapolated."
                 )
     else:
         notes.append("Without h_column and s_clear this is the reduced core, with no failure.")

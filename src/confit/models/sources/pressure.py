@@ -76,7 +76,8 @@ MANDER = replace(
     RICHART,
     name="mander1988",
     title="Mander et al.: five-parameter failure surface",
-    source="Mander, Priestley & Park (1988), second-hand from Hussain & Driver's Eqs. 5.15 and 5.16",
+    source="Mander, Priestley & Park (1988), second-hand from Hussain & Driver's Eqs. 5.15 and "
+    "5.16",
     equations=(
         Equation(
             "fcc",

@@ -31,7 +31,7 @@ def drawings_of(fit: Mapping[str, Any], name: str) -> list[Drawing]:
             "parity",
             "Tests against predictions, with lines at ±20%.",
             partial(_parity_of, view),
-            3.3 + canvas.legend_height(entries),
+            3.2 + canvas.legend_height(entries + 1),
         ),
     ]
     inputs = [key for key in view.inputs if key in (*view.model["inputs"], view.model["abscissa"])]
@@ -82,7 +82,7 @@ def parity(
     alone: str = "Refitted",
 ) -> None:
     """`axis(values, prefix)` gives a label and a factor."""
-    above = canvas.legend_height(canvas.point_entries(groups) + (published is not None))
+    above = canvas.legend_height(canvas.point_entries(groups) + (published is not None) + 1)
     ax = canvas.axes(figure, height, above)
     both = np.concatenate([tests, predictions])
     (x_label, factor), (y_label, _) = (axis(both, prefix) for prefix in ("Predicted ", "Test "))
@@ -93,7 +93,8 @@ def parity(
     room = 0.08 * ((high - low) or abs(high) or 1)
     ends = np.array([low - room if low < 0 else max(low - room, 0), high + room])
     for slope, style in ((1, "-"), (1.2, ":"), (0.8, ":")):
-        ax.plot(ends, slope * ends, linestyle=style, zorder=1, **canvas.GUIDE)
+        [guide] = ax.plot(ends, slope * ends, linestyle=style, zorder=1, **canvas.GUIDE)
+    entries.append((guide, "±20%"))
     ax.set(xlim=ends, ylim=ends)
     canvas.label(ax, x_label, y_label)
     canvas.legend(figure, entries)
@@ -112,7 +113,8 @@ def _residuals(
 ) -> None:
     tests, columns = view.series("test"), 1 if across == 1 else 2
     # A ratio means nothing for a curve that starts at zero.
-    relative = tests.min() > 0.01 * tests.max() and not (view.series("refitted") <= 0).any()
+    ratio = ratios(tests, view.series("refitted"))
+    relative = tests.min() > 0 and not ((ratio < 0.1) | (ratio > 10)).any()
     y_label, factor = ("Test / predicted", 1.0)
     if not relative:
         y_label, factor = view.axis(

@@ -19,18 +19,19 @@ from matplotlib.ticker import MaxNLocator
 
 from confit.arrays import Array
 from confit.data.units import display_unit
-from confit.reporting.notation import Latex, read_symbol
+from confit.reporting.notation import read_symbol
 
 COLUMN = 90 / 25.4  # inches
 # Okabe and Ito's colours. Markers and dashes repeat each distinction for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "os^Dv<>Pp*"
-REFITTED = {"color": COLOURS[0], "linewidth": 1.4}
-PUBLISHED = {"color": COLOURS[1], "linewidth": 1.4, "linestyle": "--"}
-GUIDE = {"color": "0.35", "linewidth": 0.7}
+REFITTED: dict[str, Any] = {"color": COLOURS[0], "linewidth": 1.4}
+PUBLISHED: dict[str, Any] = {"color": COLOURS[1], "linewidth": 1.4, "linestyle": "--"}
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.7}
 VECTOR_POINTS = 1500  # more points than this are drawn as an image, to keep files small
 _LEGEND_ROW = 0.15  # inches
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _OTHER_SCRIPTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic"),
     *("PingFang SC", "Hiragino Sans", "Arial Unicode MS", "WenQuanYi Zen Hei"),
@@ -52,6 +53,7 @@ def _style() -> dict[str, Any]:
     installed = {font.name for font in fontManager.ttflist}
     return {
         **{key: mpl.rcParamsDefault[key] for key in ("text.usetex", "savefig.bbox", "axes.grid")},
+        **dict.fromkeys(("figure.autolayout", "figure.constrained_layout.use"), False),
         "font.family": [
             "DejaVu Sans",
             *[f for f in _OTHER_SCRIPTS if f in installed][:1],
@@ -61,6 +63,7 @@ def _style() -> dict[str, Any]:
         **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
         **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
         **{"axes.linewidth": 0.6, "axes.formatter.useoffset": False, "lines.markersize": 3.6},
+        "axes.titley": 1.0,  # spares measuring the axes to place a title that is never drawn
         **{"svg.fonttype": "none", "svg.hashsalt": "confit", "pdf.fonttype": 42},
     }
 
@@ -82,7 +85,7 @@ def render(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes], 
     files = {}
     with styled(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = Figure((COLUMN * drawing.columns, drawing.height), dpi=72, layout="none")
+        figure = Figure((COLUMN * drawing.columns, drawing.height), dpi=72)
         drawing.draw(figure, drawing.height)
         for kind in formats:
             stream = io.BytesIO()
@@ -142,10 +145,13 @@ def symbol_text(name: str, quantities: dict[str, Any]) -> str:
     if name not in quantities and re.fullmatch(r"\w+/\w+", name):
         return " / ".join(symbol_text(part, quantities) for part in name.split("/"))
     symbol = read_symbol(quantities.get(name, {}).get("symbol", name))
-    mathematics = Latex().symbol(symbol)
-    if mathematics.startswith("{") and symbol.base.isalpha():
-        return f"${mathematics}$" if symbol.subscript or symbol.prime else symbol.base
-    return shortened(symbol.base, 40).replace("$", r"\$")
+    if len(symbol.base) > 1 or not symbol.base.isalpha():
+        return shortened(symbol.base, 40).replace("$", r"\$")
+    # The prime stays outside mathtext, whose own is drawn as a 0 in an SVG.
+    letter = symbol.base + "′" * symbol.prime
+    if symbol.subscript.isdigit() or not symbol.subscript:
+        return letter + symbol.subscript.translate(_SUBSCRIPTS)
+    return rf"{letter}$_\mathrm{{{symbol.subscript}}}$"
 
 
 def scaled(text: str, unit: str | None, values: Array) -> tuple[str, float]:
@@ -168,12 +174,17 @@ def points(
     styles = np.array([position[name] for name in groups]) if groups else np.zeros(len(x), int)
     handles = [
         ax.plot(
-            x[styles == i], y[styles == i], MARKERS[i % len(MARKERS)], color=COLOURS[i % len(COLOURS)],
-            markeredgecolor="white", markeredgewidth=0.3, markersize=4.2 if len(x) < 300 else 2.8,
+            x[styles == i],
+            y[styles == i],
+            MARKERS[i % len(MARKERS)],
+            color=COLOURS[i % len(COLOURS)],
+            markeredgecolor="white",
+            markeredgewidth=0.3,
+            markersize=4.2 if len(x) < 300 else 2.8,
             rasterized=len(x) > VECTOR_POINTS,
         )[0]
         for i in range(styles.max() + 1)
-    ]  # fmt: skip
+    ]
     if len(names) > len(MARKERS):
         return [(handles[0], f"{len(names)} studies, by marker")]
     return list(zip(handles, names, strict=True))

@@ -41,7 +41,7 @@ def _single_abscissa(view: View, variables: list[str]) -> str | None:
         values = {**view.inputs, **view.equation.coefficients}
         doubled = values | {name: 2 * view.inputs[name] for name in variables}
         sides = [expression.evaluate(view.equation.sides[1], each) for each in (values, doubled)]
-        if np.allclose(*sides, rtol=1e-9) and (view.inputs[variables[1]] != 0).all():
+        if np.allclose(sides[0], sides[1], rtol=1e-9) and (view.inputs[variables[1]] != 0).all():
             return "/".join(variables) if all(map(str.isidentifier, variables)) else None
     return (varying or variables)[0] if len(varying) <= 1 else None
 
@@ -93,9 +93,15 @@ def _draw(
     found = view.bands(values)
     many = len(data[0])
     [tests] = ax.plot(
-        *data, "o", color="0.15", markerfacecolor="none", markeredgewidth=0.6 if many < 300 else 0.3,
-        markersize=3.6 if many < 300 else 2, rasterized=many > canvas.VECTOR_POINTS, zorder=1.5,
-    )  # fmt: skip
+        *data,
+        "o",
+        color="0.15",
+        markerfacecolor="none",
+        markeredgewidth=0.6 if many < 300 else 0.3,
+        markersize=3.6 if many < 300 else 2,
+        rasterized=many > canvas.VECTOR_POINTS,
+        zorder=1.5,
+    )
     entries: list[tuple[Any, str]] = [(tests, "Data")]
     entries.append((ax.plot(*line(found.predicted), **canvas.REFITTED)[0], "Refitted"))
     if view.published:
@@ -203,4 +209,6 @@ def _surface(view: View, figure: FigureBase, height: float) -> None:
         axis.set_label_text(_axis_title(view, name))
         axis.labelpad = -4
         axis.get_major_locator().set_params(nbins=4)
+    ax.zaxis.set_rotate_label(False)
+    ax.zaxis.label.set_rotation(90)
     ax.tick_params(pad=-2)

@@ -49,6 +49,39 @@ def comparison_drawings(comparison: Mapping[str, Any]) -> list[Drawing]:
     return drawings
 
 
+def gap_drawings(fits: Sequence[Mapping[str, Any]]) -> list[Drawing]:
+    """How far each published equation lies from its refit."""
+    gaps = [
+        (fit["id"], fit["verdict"], max(each["largest_difference"] or 0 for each in outputs))
+        for fit in fits
+        if (outputs := fit["outputs"].values())
+    ]
+    caption = "The largest gap between published and refitted predictions. The line is at 0.5%."
+    return [Drawing("gaps", caption, partial(_gaps, gaps), 3.3, 2)] if len(gaps) > 1 else []
+
+
+def _gaps(gaps: list[tuple[str, str, float]], figure: FigureBase, height: float) -> None:
+    ax, entries = canvas.tidy(figure.add_axes((0.085, 0.37, 0.905, 0.55))), []
+    for verdict, colour, marker in (
+        ("reproduced", 2, "o"),
+        ("consistent", 0, "s"),
+        ("differs", 1, "X"),
+    ):
+        found = np.array([(i, gap) for i, (_, kind, gap) in enumerate(gaps) if kind == verdict])
+        if len(found):
+            percent = np.maximum(100 * found[:, 1], 0.01)
+            [line] = ax.plot(found[:, 0], percent, marker, color=canvas.COLOURS[colour], ms=4.5)
+            entries.append((line, verdict))
+    ax.axhline(0.5, **canvas.GUIDE)
+    ax.set(yscale="log", xlim=(-1, len(gaps)), ylim=(0.007, 200))
+    ax.set_yticks([0.01, 0.1, 1, 10, 100], ["≤ 0.01", "0.1", "1", "10", "100"])
+    ax.minorticks_off()
+    ax.set_xticks(range(len(gaps)), [name for name, _, _ in gaps], rotation=90, size=6)
+    ax.grid(axis="x", color="0.92")
+    canvas.label(ax, "", "Largest gap (%)", reach=0.52)
+    canvas.legend(figure, entries, 3)
+
+
 def _axis(symbol: str, unit: str | None, values: Array, prefix: str) -> tuple[str, float]:
     return canvas.scaled(prefix + symbol, unit, values)
 

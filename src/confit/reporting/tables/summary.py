@@ -41,10 +41,14 @@ def overview(fits: Sequence[Content]) -> Table:
         for key in ("published_statistics", "statistics", "validation"):
             found = fit[key] or {}
             pair = (fixed(found.get("mean_ratio")), fixed(found.get("cov_ratio")))
-            cells.append(" / ".join(pair) if found.get("n") else UNKNOWN)
+            cells.append(
+                " / ".join(pair) + "*" * (found["n"] < fit["n"]) if found.get("n") else UNKNOWN
+            )
         rows.append(cells)
     header = ["Equation", "Verdict", "n", "Largest gap", "Published", "Refitted", "Left out"]
     note = "The last three columns give the mean / CoV of test/predicted."
+    if any(cell.endswith("*") for row in rows for cell in row):
+        note += " A star marks figures that leave out rows for which the equation gives no value."
     return Table("Equations", header, rows, "llr", note)
 
 
@@ -142,7 +146,10 @@ def headline(reproduction: Content) -> str:
         f"{verdicts[verdict]} {verdict}" for verdict in VERDICTS if verdicts[verdict]
     )
     checks = reproduction["checks"]
-    follow = f" Of {len(checks)} checks of printed numbers, {sum(c['follows'] for c in checks)} agree in full."
+    follow = (
+        f" Of {len(checks)} checks of printed numbers, {sum(c['follows'] for c in checks)} "
+        f"agree in full."
+    )
     return f"{counted(len(reproduction['fits']), 'fit')}: {counts}.{follow * bool(checks)}"
 
 
@@ -155,7 +162,8 @@ def comparison_answer(comparison: Content) -> str:
     [box] = [entry for entry in comparison["models"] if not entry["equation"]]
     style = ".1%" if measure == "rms_log" else ".3g"
     return (
-        f"{best['name']}, {best['variant']}, predicts {'studies' if comparison['groups'] else 'rows'} "
+        f"{best['name']}, {best['variant']}, predicts "
+        f"{'studies' if comparison['groups'] else 'rows'} "
         f"left out best among the equations, with an error of {fixed(best[measure], style)}. "
         f"The black box has {fixed(box[measure], style)}."
     )
