@@ -10,7 +10,7 @@ from confit.arrays import Array, Numbers, Values
 from confit.assessment.grouping import Units
 from confit.fitting.estimate import Estimate
 from confit.fitting.problem import Problem, compares_output
-from confit.mechanics.roots import bisect
+from confit.mechanics.roots import first_crossing
 from confit.models import expression
 from confit.models.equation import Equation, Residual
 
@@ -120,10 +120,6 @@ def _crossings(
         left, right = sides({equation.output: share * predicted})
         return np.asarray(np.abs(left - right) - half_width(share * predicted))
 
-    ends = []
-    for shares in (np.linspace(1, 0, 6), np.geomspace(1, 4, 8)):
-        beyond = np.array([excess(share) >= 0 for share in shares])
-        first = beyond.argmax(axis=0)
-        share = bisect(excess, shares[np.maximum(first - 1, 0)], shares[first], steps=16)
-        ends.append(np.where(beyond.any(axis=0), share * predicted, np.nan))
-    return ends[0], ends[1]
+    below, above = np.linspace(1, 0, 6), np.geomspace(1, 4, 8)
+    low, high = (first_crossing(excess, shares, steps=16) for shares in (below, above))
+    return low * predicted, high * predicted

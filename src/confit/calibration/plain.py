@@ -4,12 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 
 def plain(value: Any) -> Any:
     """Lists for arrays and tuples, and None for whatever is not a finite number."""
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # NumPy's, without importing it for `confit --help`
         value = value.tolist()
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None

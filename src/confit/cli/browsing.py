@@ -107,7 +107,7 @@ def template(
         target = out if out.suffix.lower() in (".csv", ".xlsx") else out / "template.csv"
         if target.exists():
             raise InputError(f"{target} exists, and may hold your tests. Give another --out.")
-        io.write_table(out, "template", dict.fromkeys(headings, ()), ())
+        io.tell(io.write_table(out, "template", dict.fromkeys(headings, ()), ()))
     if json or out is None:
         io.show(json, {"columns": headings}, ",".join(headings))
     io.tell(f"`confit show {model}` explains the columns. Change a unit by changing its heading.")

@@ -78,11 +78,12 @@ def _finish(
 ) -> None:
     from confit.reporting import curves
 
-    io.write_table(
+    written = io.write_table(
         out, "curve", curves.columns_of(built), inputs, curves.drawings_of(built, others or {})
     )
     io.show(json, curves.content_of(built, title), curves.text_of(built, title))
     io.tell_remarks(built.notes, built.warnings)
+    io.tell(written)
 
 
 def draw(
@@ -182,7 +183,7 @@ def peaks(
         drawing = curves.family(
             "peaks", {Path(file).stem: record.curve for file, record in records.items()}
         )
-        io.write_table(out, "peaks", columns, files, [drawing])
+        written = io.write_table(out, "peaks", columns, files, [drawing])
     _tell_records(records)
     everything = [warning for record in records.values() for warning in record.curve.warnings]
     io.show(
@@ -191,6 +192,7 @@ def peaks(
         page([of_columns("Peaks", columns)]),
     )
     io.tell_remarks((), warnings)
+    io.tell(written)
 
 
 def combine(
@@ -248,7 +250,7 @@ def export(
     out: o.Out = o.DEFAULT_OUT,
     json: o.Json = False,
 ) -> None:
-    """Write a curve as an OpenSees material (Python and Tcl) and as CSV."""
+    """Write a curve as an OpenSees material, and as CSV."""
     given = dict(locals())
     with io.working():
         from confit.calibration.files import write_all

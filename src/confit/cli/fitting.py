@@ -154,9 +154,10 @@ def predict(
             data, model=model, calibration=calibration, factors=factors, **settings
         )
         columns, about = plain(frame.to_dict("list")), frame.attrs
-        io.write_table(out, "predictions", columns, [data, calibration])
+        written = io.write_table(out, "predictions", columns, [data, calibration])
     io.tell_reading(about["tables"], about["dropped"])
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     content = {"rows": rows, **{key: about[key] for key in ("predictor", "warnings", "dropped")}}
     io.show(json, content, prediction_text(about["predictor"], frame.index.tolist(), columns))
     io.tell_remarks((), about["warnings"])
+    io.tell(written)

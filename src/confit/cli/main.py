@@ -1,5 +1,6 @@
 """The `confit` command. Slow libraries are imported inside the commands that need them."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -61,7 +62,12 @@ def main() -> None:
     ):
         sys.argv.insert(2, "draw")
     try:
-        app(prog_name="confit")
+        if sys.argv[1:] == ["list"]:
+            browsing.list_all()  # a third quicker than by way of Typer's argument converters
+        else:
+            app(prog_name="confit")
+    except BrokenPipeError:  # as in `confit list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, FitError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

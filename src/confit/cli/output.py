@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from confit import progress
+from confit.calibration.plain import plain
 from confit.errors import InputError
 
 
@@ -17,9 +18,7 @@ def tell(text: str) -> None:
 
 
 def show(as_json: bool, content: Any, text: str) -> None:
-    from confit.calibration.plain import plain
-
-    print(json.dumps(plain(content), allow_nan=False) if as_json else text)
+    print(json.dumps(plain(content), allow_nan=False) if as_json else text, flush=True)
 
 
 def tell_remarks(notes: Iterable[str], warnings: Iterable[str]) -> None:
@@ -111,7 +110,6 @@ def report(
     if "data" in content:
         tell_reading(content["data"]["tables"], content["dropped"])
     show(as_json, content, "" if as_json else result_text(content))
-    sys.stdout.flush()
     tell_remarks((), [*content.get("warnings", ()), *warnings])
     tell(f"Wrote {out / ('result.json' if kinds == ['none'] else 'report.html')}")
 
@@ -122,8 +120,8 @@ def write_table(
     columns: Mapping[str, Sequence[Any]],
     inputs: Iterable[str | None],
     drawings: Sequence[Any] = (),
-) -> None:
-    """To the .csv or .xlsx file `out`, or with any figures into the folder `out`."""
+) -> str:
+    """To the .csv or .xlsx file `out`, or with any figures into the folder `out`; says which."""
     from confit.calibration.files import write_all
     from confit.reporting.spreadsheets import to_csv, to_xlsx
 
@@ -138,7 +136,7 @@ def write_table(
     else:
         folder, files = out, {f"{stem}.csv": to_csv(columns), **figure_files(drawings)}
     write_all(folder, files, inputs)
-    tell(f"Wrote {folder / next(iter(files))}" + (" and its figures" if len(files) > 1 else ""))
+    return f"Wrote {folder / next(iter(files))}" + " and its figures" * (len(files) > 1)
 
 
 def figure_files(drawings: Sequence[Any]) -> dict[str, bytes]:

@@ -63,7 +63,7 @@ def section(
     out: o.Out = o.DEFAULT_OUT,
     json: o.Json = False,
 ) -> None:
-    """Moment-curvature and the N-M diagram of a rectangular or circular section."""
+    """Moment-curvature and N-M diagram of a rectangle or circle."""
     given = dict(locals())
     if (fy is None) == (steel is None):
         raise InputError("Give the bars either --fy MPA or --steel FILE.")
@@ -91,7 +91,10 @@ def section(
         files = {f"{name}.csv": to_csv(columns) for name, columns in tables.items()}
         files |= io.figure_files(curves.section_drawings(response, diagram))
         write_all(out, files, [curve, steel, pressure, calibration])
-    notes, warnings = concrete.notes + bars.notes, concrete.warnings + bars.warnings
+    notes, warnings = (
+        list(dict.fromkeys(concrete.notes + bars.notes)),
+        concrete.warnings + bars.warnings,
+    )
     content = {
         "axial": axial * 1e3,
         "peak_moment": response.moment.max(),

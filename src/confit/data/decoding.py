@@ -1,7 +1,9 @@
 """Bytes to text."""
 
 import codecs
+import locale
 import re
+from contextlib import suppress
 
 from confit.errors import InputError
 
@@ -57,10 +59,19 @@ def _marked_encoding(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    if (own := locale.getencoding().lower()).startswith("cp") and own != "cp1252":
+        with suppress(UnicodeError, LookupError):
+            data.decode(own)
+            return own  # what this computer's Excel writes
     # Detectors fail on the few accents of a Western table, which stand alone among ASCII letters.
     runs = re.findall(rb"[\x80-\xff]+", data)
     if sum(len(run) for run in runs if len(run) > 2) < 0.3 * sum(map(len, runs)):
         return "cp1252"
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)[:2000])
+    # They also take a few short words of Russian or Chinese for Korean.
+    if all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+|[\xc0-\xdf]", run) for run in runs[:2000]):
+        return "cp1251"
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    if best and best.encoding == "cp949" and not re.fullmatch("[가-힣 -~]*", str(best)):
+        return "gb18030"
     return best.encoding if best else "cp1252"

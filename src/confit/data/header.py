@@ -1,5 +1,6 @@
 """The header of a table, from the rows that stand above its numbers."""
 
+import re
 from dataclasses import dataclass
 
 from confit.data.cells import Cell, as_label
@@ -23,6 +24,8 @@ class Header:
 
 def is_units_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell and spelling(cell) not in ("unit", "units")]
+    if sum(bool(re.fullmatch(r"[(\[][0-9]+[)\]]", cell)) for cell in filled) > len(filled) / 2:
+        return False  # column numbers
     units = [cell for cell in filled if is_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
     # One-letter units are also the commonest names: d, h, s, t, N.
     telling = [unit for unit in units if len(unit) > 1 or not unit.isalnum()]

@@ -1,5 +1,6 @@
 """From a table to the arrays that a model needs, with an account of every row."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -183,15 +184,18 @@ def _groups(variables: Variables, names: Sequence[str]) -> Array:
             variables.notes.append(f'Blank cells of "{column.heading}" take the name above them.')
         parts.append(labels)
     groups = [" ".join(" ".join(row).split()) for row in zip(*parts, strict=True)]
-    spellings: dict[str, set[str]] = {}
-    for each in set(groups):
-        spellings.setdefault("".join(filter(str.isalnum, each.casefold())), set()).add(each)
-    for alike in sorted(sorted(each) for each in spellings.values() if len(each) > 1):
-        variables.warnings.append(
-            f"The groups {' and '.join(map(repr, alike))} are counted apart. If they are one "
-            "study, spell them alike."
-        )
-    return np.array(groups, dtype=object)
+    # Two spellings of one study would let it predict itself when left out.
+    first: dict[str, str] = {}
+    merged = {
+        each: first.setdefault(unicodedata.normalize("NFKC", each).casefold().rstrip("."), each)
+        for each in dict.fromkeys(groups)
+    }
+    variables.warnings += [
+        f'The group "{each}" is counted as "{same}".'
+        for each, same in merged.items()
+        if each != same
+    ]
+    return np.array([merged[each] for each in groups], dtype=object)
 
 
 def _labels(variables: Variables, label: str | None) -> Array:

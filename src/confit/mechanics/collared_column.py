@@ -57,7 +57,7 @@ def core_response(
         # Eq. 5.7 with both secant moduli written out, which keeps it finite at zero strain.
         with np.errstate(all="ignore"):
             squeeze = (1 if printed else 1 - nu) * passive / (nu * stress)
-            compatible = active + np.where(passive * strain > 0, passive / (1 + squeeze), 0)
+            compatible = active + np.where(passive * strain == 0, 0, passive / (1 + squeeze))
         return compatible, stress, nu * strain
 
     pressure = bisect(lambda trial: trial - respond(trial)[0], active, active + 10 * fco, steps=60)

@@ -25,10 +25,21 @@ def bisect(
     return (low + high) / 2
 
 
+def first_crossing(function: Callable[[Array], Array], trials: Array, steps: int) -> Array:
+    """Where `function` first reaches zero along the first axis of `trials`; NaN if it never does."""
+    reached = np.array([function(trial) >= 0 for trial in trials])
+    trials = np.broadcast_to(
+        trials.reshape(trials.shape + (1,) * (reached.ndim - trials.ndim)), reached.shape
+    )
+    first = reached.argmax(axis=0)[None]
+    low, high = (np.take_along_axis(trials, at, 0)[0] for at in (np.maximum(first - 1, 0), first))
+    return np.where(reached.any(axis=0), bisect(function, low, high, steps), np.nan)
+
+
 def first_positive_root(*coefficients: Numbers) -> Array:
     """The smallest positive real root of c0 + c1·x + c2·x² + …, or NaN where there is none.
 
-    >>> float(first_positive_root(6.0, -5.0, 1.0))
+    >>> float(first_positive_root(8.0, -6.0, 1.0))
     2.0
     """
     constant, *rest = floats(*coefficients, *[0.0] * (3 - len(coefficients)))

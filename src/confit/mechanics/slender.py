@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confit.arrays import Array, Numbers, floats
-from confit.mechanics.roots import bisect
+from confit.mechanics.roots import bisect, first_crossing
 from confit.mechanics.shapes import circular_segment
 from confit.mechanics.strips import StripAnalysis
 
@@ -75,12 +75,14 @@ def nominal_capacity(
 def half_sine_capacity(analysis: StripAnalysis, length: float, e: float) -> tuple[float, float]:
     """The peak load with M = N·(e + φ·L²/π²) at mid-height (Eqs. 1 to 4), and that moment."""
     depth, crushing = analysis.section.depth, analysis.concrete.strain[-1]
-    top = crushing * np.linspace(0.01, 1, 100)
+    top = crushing * np.linspace(0.04, 1, 80) ** 2
 
     def excess_resistance(curvature: Array) -> Array:
         force, moment = analysis.resultants(top, curvature)
         return moment - force * (e + curvature * length**2 / np.pi**2)
 
-    curvature = bisect(excess_resistance, 0, 50 * top / depth, steps=36)
-    force, moment = analysis.resultants(top, curvature)
-    return float(force.max()), float(moment[force.argmax()])
+    # The resistance falls behind again at large curvatures, so the first equilibrium is the one.
+    trials = np.append(0, np.geomspace(0.02, 30, 20))[:, None] * top / depth
+    force, moment = analysis.resultants(top, first_crossing(excess_resistance, trials, steps=24))
+    peak = np.nan_to_num(force, nan=-np.inf).argmax()
+    return float(force[peak]), float(moment[peak])

@@ -107,6 +107,7 @@ class StripAnalysis:
         curvature = self._failure_curvature(axial) * np.linspace(0, 1, points) ** 2
         top = self.top_strain(curvature, axial)
         curvature, top = curvature[np.isfinite(top)], top[np.isfinite(top)]
+        top = np.where(np.abs(top) < 1e-11, 0, top)  # an unloaded section, to the last digit
         force, moment = self.resultants(top, curvature)
         bar_strain = np.abs(top[-1] - curvature[-1] * self.section.bar_depths).max(initial=0)
         if top[-1] > 0.999 * self.concrete.strain[-1]:

@@ -5,6 +5,8 @@ import unicodedata
 from html import escape
 from itertools import groupby
 from typing import ClassVar, NamedTuple
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 GREEK = dict(
     zip(
@@ -100,6 +102,9 @@ class Latex:
     }
     _NAMES: ClassVar = {letter: name for name, letter in GREEK.items()}
 
+    def finished(self, markup: str) -> str:
+        return markup
+
     def row(self, *parts: str) -> str:
         return " ".join(parts)
 
@@ -146,6 +151,22 @@ class Latex:
 
 class MathML(Latex):
     _OPERATORS: ClassVar = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "-": "−"}
+
+    def finished(self, markup: str) -> str:
+        """One <math> a term, since browsers do not break a long one across lines."""
+
+        def flattened(element: Element) -> list[Element]:
+            if element.tag != "mrow" or element[0].text in ("(", "{", "|"):
+                return [element]
+            return [part for child in element for part in flattened(child)]
+
+        terms = [""]
+        for part in flattened(ElementTree.fromstring(markup)):
+            if part.tag in ("mo", "mspace") and terms[-1].count("<") > 2:
+                terms.append("")
+                part.attrib |= {"form": "infix"} if part.tag == "mo" else {}
+            terms[-1] += ElementTree.tostring(part, "unicode", short_empty_elements=False)
+        return "".join(f'<math displaystyle="true">{term}</math>' for term in terms)
 
     def row(self, *parts: str) -> str:
         return f"<mrow>{''.join(parts)}</mrow>"

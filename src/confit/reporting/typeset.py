@@ -22,7 +22,8 @@ class Typesetter:
 
     def formula(self, text: str) -> str:
         literals = {name: Node("literal", (), value) for name, value in self.values.items()}
-        return self._set(expression.substitute(expression.parse(text), literals))
+        tree = expression.substitute(expression.parse(text), literals)
+        return self.notation.finished(self._set(tree))
 
     def _set(self, tree: Node, context: int = -1) -> str:
         """The tree, in brackets if it binds less tightly than its context."""

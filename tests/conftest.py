@@ -1,0 +1,66 @@
+import json
+import sys
+from typing import NamedTuple
+
+import matplotlib
+import pytest
+from hypothesis import settings
+from nist import SHARED
+
+import confit
+from confit.cli.main import main
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run the command in an empty folder. Whitespace in its messages is collapsed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["confit", *map(str, words)])
+        code = 0
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return Run(code, out, " ".join(err.split()))
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def file(content, name="tests.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return file
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("needs other people's data files, which are not part of the project")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reproduction():
+    return confit.reproduce(bootstrap=0).to_dict()
