@@ -191,7 +191,7 @@ def test_a_machines_export_gives_back_its_law(cli, law, strain, stress, expected
 def test_peaks_go_into_fit(cli):
     for pressure in (2, 5, 10.5, 20):
         fcc = 40 * (1 + 3 * (pressure / 40) ** 0.8)
-        strain = np.linspace(0, 0.15, 501)
+        strain = np.linspace(0, 0.15, 1501)
         table = pd.DataFrame(
             {"Strain (%)": 100 * strain, "Stress": popovics(strain, fcc, 0.01, 15000)}
         )
@@ -208,7 +208,12 @@ def test_peaks_go_into_fit(cli):
         "p.xlsx",
         "--json",
     ).json["rows"]
-    assert all(row["peak_strain"] < row["equal_area_strain"] < row["strain_85"] for row in rows)
+    for row in rows:
+        assert row["peak_strain"] == pytest.approx(0.01, abs=3e-4)
+        assert popovics(row["strain_85"], 1, 0.01, 15000 / row["peak_stress"]) == pytest.approx(
+            0.85, abs=1e-3
+        )
+        assert row["equal_area_strain"] < row["equal_area_strain_85"]
     assert values(cli("fit", "p.xlsx", "--model", "cusson1995", *QUICK).json) == pytest.approx(
         {"A": 3, "B": 0.8}
     )

@@ -85,7 +85,7 @@ def test_text_files(form, write):
 def test_workbooks_with_a_notes_sheet_first(suffix, tmp_path):
     path, sheets = (
         tmp_path / f"tests.{suffix}",
-        {"Read me": [["About"]], "Data": [["Title"], [], HEADER, *ROWS]},
+        {"Read me": [["About"]], "Data": [["Title", *[None] * 4], [None] * 5, HEADER, *ROWS]},
     )
     if suffix == "xls":
         book = xlwt.Workbook()

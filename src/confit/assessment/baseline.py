@@ -10,9 +10,18 @@ _MOST_ROWS_A_TREE = 5_000
 
 
 def black_box(features: Array, tests: Array, folds: Array, order: Array, seed: int) -> Array:
-    """Each fold predicted from the others, which are taken in the given `order`."""
-    from sklearn.ensemble import ExtraTreesRegressor
+    """Each fold predicted from the others, which are taken in the given `order`.
 
+    Trees cannot extrapolate to a study with stronger concrete than the rest, so they model what
+    a linear trend in the logarithms leaves.
+    """
+    from sklearn.ensemble import ExtraTreesRegressor
+    from sklearn.linear_model import Ridge
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    logarithmic = (features > 0).all(axis=0)
+    features = np.where(logarithmic, np.log(np.where(logarithmic, features, 1)), features)
     positive = (tests > 0).all()
     target, predictions = np.log(tests) if positive else tests, np.empty(len(tests))
     total = int(folds.max()) + 1
@@ -28,6 +37,8 @@ def black_box(features: Array, tests: Array, folds: Array, order: Array, seed: i
             random_state=seed,
             n_jobs=1,  # threads would sum the trees in any order, and change the last digits
         )
-        forest.fit(features[training], target[training])
-        predictions[folds == fold] = forest.predict(features[folds == fold])
+        known, unseen = features[training], features[folds == fold]
+        trend = make_pipeline(StandardScaler(), Ridge()).fit(known, target[training])
+        forest.fit(known, target[training] - trend.predict(known))
+        predictions[folds == fold] = trend.predict(unseen) + forest.predict(unseen)
     return np.exp(predictions) if positive else predictions

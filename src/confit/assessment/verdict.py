@@ -97,6 +97,8 @@ def advise(
         headline = "Recalibrate." if recalibrate else "Keep the published values."
         if rejected and not better:
             headline = "Do not recalibrate on these data."
+        elif better and not rejected:
+            headline = "Keep the published values until more tests confirm the gain."
         answer = f"{headline} {test}, {joint} {comparison}."
     return {
         "recalibrate": recalibrate,

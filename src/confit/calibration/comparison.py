@@ -116,7 +116,12 @@ def compare(
     entries.append(_entry(BLACK_BOX, "black box", first.tests, guessed))
     measure = "rms_log" if (first.tests > 0).all() else "rmse"
     # A model that cannot predict some rows has had an easier task, so it ranks after the rest.
-    entries.sort(key=lambda e: (e["n"] < len(folds), np.inf if e[measure] is None else e[measure]))
+    entries.sort(
+        key=lambda e: (
+            e["n"] < len(folds),
+            float(f"{np.inf if e[measure] is None else e[measure]:.5g}"),
+        )
+    )
     quantities = {
         k: v
         for each in reversed(samples)

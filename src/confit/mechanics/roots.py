@@ -26,7 +26,7 @@ def bisect(
 
 
 def first_crossing(function: Callable[[Array], Array], trials: Array, steps: int) -> Array:
-    """Where `function` first reaches zero along the first axis of `trials`; NaN if it never does."""
+    """Where `function` first reaches zero along the first axis of `trials`, or else NaN."""
     reached = np.array([function(trial) >= 0 for trial in trials])
     trials = np.broadcast_to(
         trials.reshape(trials.shape + (1,) * (reached.ndim - trials.ndim)), reached.shape

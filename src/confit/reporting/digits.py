@@ -43,6 +43,12 @@ def to_uncertainty(value: float | None, error: float | None, extra: int = 0) -> 
     return f"{round(value, places) + 0.0:.{max(places, 0)}f}"
 
 
+def uncertainty(coefficient: Mapping[str, Any]) -> float | None:
+    """The standard error, or what the interval implies if studies make it wider."""
+    low, high = coefficient["interval"] or (0, 0)
+    return max(coefficient["stderr"] or 0, (high - low) / 4) or None
+
+
 def equation_of(name: str, output: Mapping[str, Any]) -> Equation:
     values = {key: entry["value"] for key, entry in output["coefficients"].items()}
     return Equation(name, output["equation"], values, output["shorthand"], output["residual"])
@@ -56,7 +62,7 @@ def extra_digits(name: str, output: Mapping[str, Any]) -> int:
     size = np.maximum(np.abs(exact), 0.01 * np.nanmax(np.abs(exact)))
     for extra in range(9):
         shown = {
-            key: float(to_uncertainty(entry["value"], entry["stderr"], extra))
+            key: float(to_uncertainty(entry["value"], uncertainty(entry), extra))
             for key, entry in output["coefficients"].items()
         }
         if not (np.abs(equation.predict(inputs | shown) - exact) > ROUNDING_TOLERANCE * size).any():

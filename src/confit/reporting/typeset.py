@@ -10,7 +10,15 @@ from confit.reporting.digits import significant
 from confit.reporting.notation import Latex, read_symbol
 
 _SUM, _PRODUCT, _POWER, _ATOM = 2, 3, 4, 5
-_BINDING = {"+": _SUM, "-": _SUM, "neg": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_BINDING = {
+    "where": _SUM,
+    "+": _SUM,
+    "-": _SUM,
+    "neg": _SUM,
+    "*": _PRODUCT,
+    "/": _PRODUCT,
+    "^": _POWER,
+}
 _BINDING |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), 1) | {"and": 0, "or": -1}
 
 

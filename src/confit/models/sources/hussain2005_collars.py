@@ -138,7 +138,7 @@ SOLID = replace(
             residual="log",
         ),
     ),
-    terms=_terms(0.056001),
+    terms=_terms(0.056),
     ranges={
         "beta1": (0.004, 0.056),
         "beta2": (0.000096, 0.0192),

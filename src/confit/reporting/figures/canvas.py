@@ -179,7 +179,7 @@ def points(
             MARKERS[i % len(MARKERS)],
             color=COLOURS[i % len(COLOURS)],
             markeredgecolor="white",
-            markeredgewidth=0.3,
+            markeredgewidth=0.3 if len(x) < 300 else 0,
             markersize=4.2 if len(x) < 300 else 2.8,
             rasterized=len(x) > VECTOR_POINTS,
         )[0]

@@ -10,6 +10,7 @@ from confit.reporting.digits import (
     fixed,
     significant,
     to_uncertainty,
+    uncertainty,
     with_unit,
 )
 from confit.reporting.tables.table import SHOWN_ROWS, Content, Table, shown_columns
@@ -22,7 +23,8 @@ def unit_of(fit: Content, name: str) -> str | None:
 def rounded_values(name: str, output: Content) -> dict[str, str]:
     extra = extra_digits(name, output)
     return {
-        k: to_uncertainty(c["value"], c["stderr"], extra) for k, c in output["coefficients"].items()
+        k: to_uncertainty(c["value"], uncertainty(c), extra)
+        for k, c in output["coefficients"].items()
     }
 
 
@@ -38,13 +40,13 @@ def coefficients(name: str, output: Content) -> Table:
     published = any(entry["published"] is not None for entry in entries.values())
     rows = []
     for key, entry in entries.items():
-        error = entry["stderr"]
+        error = uncertainty(entry)
         cells = {
             "Coefficient": key,
             "Published": published and significant(entry["published"], 7),
             "One at a time": "one_at_a_time" in first and significant(entry["one_at_a_time"]),
             "Refitted": values[key],
-            "Std. error": to_uncertainty(error, error)
+            "Std. error": to_uncertainty(entry["stderr"], entry["stderr"])
             if entry["status"] == "fitted"
             else entry["status"],
             "95% interval": _span(entry["interval"], error),
@@ -160,8 +162,10 @@ def specimen_columns(fit: Content, name: str) -> dict[str, list[Any]]:
 def verdict_sentence(output: Content) -> str:
     gap = output["largest_difference"]
     size = "" if gap is None else f"Published and refitted predictions differ by up to {gap:.1%}"
+    region = "the refit's joint 95% region"
+    region += " (rows taken as independent)" * bool(output["validation"]["groups"])
     return {
         "reproduced": "Published and refitted equations agree within 0.5% on every row.",
-        "consistent": f"{size}, but the published values lie in the refit's joint 95% region.",
-        "differs": f"{size}, and the published values lie outside the refit's joint 95% region.",
+        "consistent": f"{size}, but the published values lie in {region}.",
+        "differs": f"{size}, and the published values lie outside {region}.",
     }.get(output["verdict"], "There are no published values to compare with.")

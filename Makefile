@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# An extra to install with the test tools, such as EXTRAS=opensees.
+EXTRAS ?=
+comma := ,
+
+.PHONY: reproduce test lint reports benchmarks
+
+reproduce: .venv/installed
+	$(BIN)/confit reproduce
+
+test: .venv/installed-dev$(EXTRAS)
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/installed-dev$(EXTRAS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rewrites reports/ and docs/models.md.
+reports: .venv/installed
+	$(BIN)/python docs/generate.py
+
+benchmarks: .venv/installed-dev$(EXTRAS)
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/interval_coverage.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev$(EXTRAS): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
+	touch $@ .venv/installed

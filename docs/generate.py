@@ -1,0 +1,84 @@
+"""Rewrites reports/ and docs/models.md from the code and the bundled data."""
+
+from pathlib import Path
+
+import confit
+from confit.data.bundled import natural_order
+from confit.models.catalogue import all_models
+from confit.reporting import catalogue
+from confit.reporting.figures.agreement import drawings_of
+from confit.reporting.figures.canvas import render
+from confit.reporting.figures.others import gap_drawings
+from confit.reporting.tables import data, summary
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTICE = "<!-- Written by `make reports`. Do not edit. -->"
+
+
+def markdown(table):
+    rule = ["--:" if side == "r" else "---" for side in table.aligned()]
+    rows = [[cell.replace("|", r"\|").replace("*", r"\*") for cell in row] for row in table.rows]
+    lines = ["| " + " | ".join(row) + " |" for row in (table.header, rule, *rows)]
+    return "\n".join(lines) + f"\n\n{table.note}" * bool(table.note)
+
+
+def reproduction_page(content):
+    """From a run without resampling, so that no figure depends on a random stream."""
+    fits, checks = content["fits"], content["checks"]
+    explained = [fit for fit in fits if "explanation" in fit["recipe"]]
+    blocks = [
+        NOTICE,
+        "# The published equations, refitted",
+        summary.headline(content),
+        "`confit reproduce` gives the full report, with intervals and every figure. "
+        "[The sources](../docs/sources.md) explains the verdicts and the findings.",
+        markdown(summary.verdict_counts(fits)),
+        "![The largest gap between each published equation and its refit](gaps.png)",
+        "## Accuracy",
+        markdown(summary.overview(fits)),
+        "## Coefficients",
+        markdown(summary.all_coefficients(fits, with_intervals=False)),
+        "\n".join(f"- {fit['id']}: {fit['recipe']['explanation']}" for fit in explained),
+        "![Agha and Rashid's Eq. 12: tests against predictions, by series](agha2016-12-parity.png)",
+        "## Printed numbers, recomputed",
+        markdown(summary.check_overview(checks)),
+        "\n".join(f"- {c['study']}, {c['title']}. {c['comment']}" for c in checks if c["comment"]),
+        "## Errata",
+        markdown(data.errata([content])),
+    ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def model_reference():
+    blocks = [
+        NOTICE,
+        "# Models",
+        "Values are in N, mm and MPa, and strains are fractions. `confit show NAME` prints the "
+        "same. A `-printed` model keeps a source's misprint, for comparison.",
+    ]
+    models = all_models()
+    for name in sorted(models, key=natural_order):
+        about = catalogue.describe_model(models[name])
+        blocks += [
+            f"## {name}",
+            f"{about['title']}.",
+            "\n".join(["```text", *catalogue.formula_lines(about), "```"]),
+            markdown(catalogue.variable_table(about)),
+            "\n".join(f"- {remark}" for remark in catalogue.remarks(about)),
+        ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def figures(content):
+    [agha] = [fit for fit in content["fits"] if fit["id"] == "agha2016/12"]
+    [parity] = [each for each in drawings_of(agha, "p") if each.name == "parity"]
+    return {"gaps": gap_drawings(content["fits"])[0], "agha2016-12-parity": parity}
+
+
+if __name__ == "__main__":
+    result = confit.reproduce(bootstrap=0).to_dict()
+    (ROOT / "reports").mkdir(exist_ok=True)
+    (ROOT / "reports/reproduction.md").write_text(reproduction_page(result), encoding="utf-8")
+    (ROOT / "docs/models.md").write_text(model_reference(), encoding="utf-8")
+    for stem, drawing in figures(result).items():
+        (ROOT / f"reports/{stem}.png").write_bytes(render(drawing, ["png"])[0]["png"])
