@@ -48,7 +48,9 @@ def python_surface():
         own = [
             kind for kind in getattr(member, "__mro__", ()) if kind.__module__.startswith("confit")
         ]
-        yield from (f"{name}.{key}" for kind in own for key in vars(kind) if key[0] != "_")
+        keys = (key for kind in own for key in vars(kind) if key[0] != "_")
+        # scikit-learn adds the `_request` methods, and they vary with its version.
+        yield from (f"{name}.{key}" for key in keys if not key.endswith("_request"))
         if inspect.isfunction(member) or name == "Regressor":
             yield from (f"{name}({key})" for key in inspect.signature(member).parameters)
 

@@ -110,6 +110,13 @@ def test_advice_follows_the_truth():
     assert output(**settings)["verdict"] is None
 
 
+def test_advice_does_not_rest_on_one_left_out_row():
+    lopsided = TESTS.assign(study=["small"] + ["large"] * (len(TESTS) - 1))
+    advice = output(lopsided, model="cusson1995", group="study")["advice"]
+    assert (advice["recalibrate"], advice["left_out_error"]) == (False, None)
+    assert "most tests could not be predicted" in advice["answer"]
+
+
 def test_the_test_of_published_values_is_the_f_test():
     found = output(formula="fcc = a + b*fl", published={"a": 70, "b": 3.7})["advice"]["p_value"]
     peer = sm.OLS(TESTS["fcc"], DESIGN).fit().f_test((np.eye(2), [70, 3.7]))

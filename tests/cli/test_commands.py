@@ -54,6 +54,7 @@ def test_fit_says_what_it_read_and_prints_only_json(cli, write):
         ("fit tests.csv --formula 'y = x.real'", 2, "not allowed"),
         ("fit tests.csv --formula 'y = a*9^9^9^9'", 2, "too large"),
         ("fit tests.csv --formula 'fcc = a*b*fl'", 1, "cannot separate"),
+        ("section --diameter 0.5 --ring 8:20:50 --fy 500", 2, "--diameter 0.5 is implausible"),
         ("fit tests.csv --model li2000 --start A", 2, "NAME=VALUE"),
         ("fit tests.csv --model li2000 --start A=nan", 2, "finite"),
         ("fit tests.csv --model li2000 --bounds A=5", 2, "LOW:HIGH"),

@@ -255,6 +255,22 @@ def test_any_table_of_numbers_comes_back(tmp_path_factory, rows, dialect, title)
     assert confit.read(path).to_numpy().tolist() == [[value / 100 for value in row] for row in rows]
 
 
+def test_a_title_over_bare_numbers_is_no_header(tmp_path):
+    (tmp_path / "log.txt").write_text("Results\n0.5;12\n1.5;20\n2.5;24\n")
+    assert confit.read(tmp_path / "log.txt").to_numpy().tolist() == [[0.5, 12], [1.5, 20], [2.5, 24]]
+
+
+@given(
+    st.lists(st.tuples(st.integers(3, 99), st.integers(1, 999)), min_size=4, max_size=8),
+    st.sampled_from([",", ", ", ";", "\t", " "]),
+    st.sampled_from([[], [["u", "v"]], [["Lab report"], [], ["u", "v"]]]),
+)
+def test_two_columns_of_whole_numbers_stay_two(tmp_path_factory, rows, separator, top):
+    path = tmp_path_factory.getbasetemp() / "pairs.txt"
+    path.write_text("\n".join(lines([*top, *rows], separator)))
+    assert confit.read(path).to_numpy().tolist() == [list(row) for row in rows]
+
+
 @pytest.mark.parametrize(
     ("file", "rows"),
     [

@@ -124,6 +124,7 @@ def test_an_exact_fit_has_unknown_errors_not_zero():
         ({"formula": "y - 2 = a*x", "residual": "log"}, InputError, "y - 2 is not positive"),
         ({"formula": "log(y - 2) = a*x"}, InputError, r"log\(y - 2\) is undefined"),
         ({"weights": "x - 0.5"}, InputError, "weight x - 0.5 is negative"),
+        ({"formula": "y = where(x < c, a*x, k)"}, InputError, "c only sets where the equation"),
         ({"formula": "y = a*c*x + k"}, FitError, "cannot separate the coefficients a, c:"),
         ({"formula": "y = a*sqrt(x - 0.1)"}, FitError, "NaN for row 2, row 3"),
         (

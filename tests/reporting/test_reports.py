@@ -124,6 +124,14 @@ def test_the_saved_recipe_repeats_the_fit(reports):
     )
 
 
+def test_a_constant_ratio_is_the_mean_and_gets_a_report(tmp_path):
+    tests = confit.load_dataset("campione2006/table-2")
+    result = confit.fit(tests, formula="fcc/fco = k")
+    assert result.coefficients["k"] == pytest.approx((tests["fcc"] / tests["fco"]).mean())
+    assert confit.write_report(result, tmp_path, formats=["svg"]).exists()
+    assert result.plot().axes
+
+
 def test_notebook_display(reports):
     saved = confit.load_calibration(reports / "fit")
     assert "<table>" in saved._repr_html_()

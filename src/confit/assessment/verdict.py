@@ -71,7 +71,9 @@ def advise(
     both = np.isfinite(published) & np.isfinite(left_out)
     old, new = accuracy(tests[both], published[both]), accuracy(tests[both], left_out[both])
     measure = "rms_log" if None not in (old["rms_log"], new["rms_log"]) else "rmse"
-    before, after = old[measure], new[measure]
+    # A few rows cannot speak for the rest, as when one study holds nearly all the tests.
+    tried = 2 * both.sum() >= np.isfinite(published).sum()
+    before, after = (old[measure], new[measure]) if tried else (None, None)
     p = p_value if p_between_studies is None else p_between_studies
     rejected, better = p < SIGNIFICANCE, after is not None and after < before
     basis = "rows taken as independent" if p_between_studies is None else "between studies"
@@ -81,7 +83,7 @@ def advise(
         f"{basis})"
     )
     if after is None:
-        comparison = "the refit could not be tried on data left out"
+        comparison = "most tests could not be predicted from a refit that left them out"
     else:
         style = ".1%" if measure == "rms_log" else ".3g"
         style = ".2%" if f"{before:{style}}" == f"{after:{style}}" and "%" in style else style

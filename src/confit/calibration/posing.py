@@ -8,6 +8,7 @@ from confit.data.selection import WEIGHT
 from confit.errors import FitError, InputError, counted, listed
 from confit.fitting.estimate import Estimate, Undefined, estimate
 from confit.fitting.problem import Problem, measured_side
+from confit.models import expression
 
 
 def _check_settings(recipe: Recipe) -> None:
@@ -47,6 +48,11 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
         raise sample.refuse(unfit[residual], problem, remedy)
     fixed = fixed_values(equation, recipe)
     free = tuple(name for name in equation.coefficients if name not in fixed)
+    if steps := [name for name in free if not expression.has_slope(equation.sides[1], name)]:
+        raise InputError(
+            f"{steps[0]} only sets where the equation jumps, so least squares cannot move it. Hold "
+            f"it with --fix {steps[0]}=VALUE, or join the branches with min() or max()."
+        )
     if len(measured) <= len(free):
         raise InputError(
             f"{sample.selection.tables[0]} has too few rows: {len(measured)} usable for "

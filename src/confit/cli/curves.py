@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from confit.cli import options as o
 from confit.cli import output as io
-from confit.errors import InputError
+from confit.errors import InputError, counted
 
 if TYPE_CHECKING:
     from confit.calibration.result import Calibration
@@ -233,7 +233,7 @@ def combine(
         built = measured.combine([records[file].curve for file in files], how, step)
     _tell_records(records)
     others = {Path(file).name: record.curve for file, record in records.items()}
-    _finish(built, f"{how.capitalize()} of {len(files)} curves", out, [*files], json, others)
+    _finish(built, f"{how.capitalize()} of {counted(len(files), 'curve')}", out, [*files], json, others)
 
 
 def export(

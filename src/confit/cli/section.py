@@ -12,9 +12,21 @@ from confit.errors import InputError
 if TYPE_CHECKING:
     from confit.mechanics.shapes import Section
 
+_PLAUSIBLE = {
+    "MM": (25, 50_000, "in mm"),
+    "MPA": (50, 500_000, "in MPa"),
+    "STRAIN": (0.001, 1, "as a fraction"),
+}
+
 
 def _size(flag: str, metavar: str, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=text, min=1e-9, max=1e9)
+    def plausible(value: float | None) -> float | None:
+        low, high, unit = _PLAUSIBLE[metavar]
+        if value is not None and not low <= value <= high:
+            raise InputError(f"{flag} {value:g} is implausible. Give {low:g} to {high:g}, {unit}.")
+        return value
+
+    return Option(flag, metavar=metavar, help=text, callback=plausible)
 
 
 def section(
@@ -83,6 +95,7 @@ def section(
         bars = tabulated_curve(steel) if fy is None else elastic_plastic(fy, es, esu)
         analysis = StripAnalysis(shape, concrete, bars)
         response, diagram = analysis.moment_curvature(axial * 1e3), analysis.interaction()
+        response.moment[abs(response.moment) < 1e-12 * abs(response.moment).max()] = 0  # rounding
         series = {key: getattr(response, key) for key in ("curvature", "moment", "top_strain")}
         tables = {
             "moment-curvature": curves.shown(series),

@@ -51,7 +51,8 @@ def bind_formula(
             if not on_left:
                 remedy += f" If it is a coefficient, say so with --start {name}=1."
             raise MissingColumn(table, name, remedy=remedy)
-    if not set(data) & set(expression.names(right)) and len(names) > 2:
+    on_right = expression.names(right)
+    if not set(data) & set(on_right) and len(on_right) > 1:
         raise MissingColumn(table, names[-1], remedy="The right side uses no column at all.")
     quantities = {
         name: replace(familiar_quantity(name) or Quantity(name, ""), unit=variables.get(name).unit)

@@ -13,6 +13,7 @@ _ALIGNED, _SPACES, _NONE = "aligned", " ", "\x1f"
 _SEPARATORS = ("\t", ";", ",", "|", _ALIGNED, _SPACES, _NONE)
 # A quoted word, or a word with any bracketed unit that follows it.
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\])(?![^ \t]))?)')
+_LETTER = re.compile(r"(?<![0-9])[^\W\d]")  # but not the e of 1e-3
 _SAMPLE = 150
 
 
@@ -74,17 +75,22 @@ def _words(line: str, separator: str) -> list[str]:
     return [quoted or bare for quoted, bare in _WORD.findall(line)]
 
 
-def _score(sample: list[str], separator: str) -> tuple[bool, int, float]:
+def _score(sample: list[str], separator: str) -> tuple[bool, int, bool, float]:
     """How well a separator yields a table: under a matching heading, in many rows, of numbers."""
+    # In "30.5, 1.5, 48", the blanks are padding.
+    padded = sum(bool(re.match(r"[^ ]+[,;] ", line.lstrip())) for line in sample)
+    if separator in (_ALIGNED, _SPACES) and 2 * padded > len(sample):
+        return False, 0, False, 0.0
     try:
-        patterns = ["".join(map(kind_of, cells)) for _, cells in _records(sample, separator, False)]
+        records = [cells for _, cells in _records(sample, separator, False)]
     except csv.Error:
-        return False, 0, 0.0
+        return False, 0, False, 0.0
+    patterns = ["".join(map(kind_of, cells)) for cells in records]
     numbers_by_width: Counter[int] = Counter()
     for pattern in patterns:
         numbers_by_width[len(pattern)] += pattern.count(NUMBER)
     if not any(numbers_by_width.values()):
-        return False, 0, 0.0
+        return False, 0, False, 0.0
     width = numbers_by_width.most_common(1)[0][0]
     body = [pattern for pattern in patterns if len(pattern) == width and NUMBER in pattern]
     numeric = sum(pattern.count(NUMBER) for pattern in body)
@@ -95,8 +101,11 @@ def _score(sample: list[str], separator: str) -> tuple[bool, int, float]:
         0 <= len(pattern) - width <= (separator in (_ALIGNED, _SPACES))
         and 2 * pattern.count(TEXT) > width
         and pattern.count(NUMBER) < numeric / len(body)
-        for pattern in patterns
+        and _LETTER.search(" ".join(map(str, cells)))
+        for pattern, cells in zip(patterns, records, strict=True)
     )
     # Blanks also split a tab-separated file, but lose its empty cells: they must do clearly better.
     handicap = 0.9 if separator in (_ALIGNED, _SPACES) else 1
-    return headed and (coverage > 1 or width > 1), coverage, handicap * share * len(body)
+    # One column is no table to fit, so a line such as 12,5 or 30 400 is rather two numbers.
+    several = width > 1
+    return headed and (several or coverage > 2), coverage, several, handicap * share * len(body)

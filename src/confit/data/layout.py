@@ -97,6 +97,8 @@ class _Locator:
 
     def _is_heading(self, index: int) -> bool:
         cells = self._cells(index)
+        if len(cells) == 1 < len(self.core) and index != self.chosen:
+            return False  # a title, perhaps over a table that has no header
         pattern = self.patterns[index][-len(cells) :]
         text, numeric = self._share(pattern, TEXT), self._share(pattern, NUMBER)
         return index == self.chosen or (self._fits(pattern) and text >= 0.5 and text > numeric)

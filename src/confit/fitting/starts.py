@@ -33,7 +33,8 @@ def screened_starts(problem: Problem, given: Array, seed: int, count: int) -> li
         if trial < 2:
             theta = np.where(np.isnan(given), (1.0, 0.5)[trial], given)
         elif trial % 3:
-            nearby = given * np.exp(random.normal(0, 0.5 * (trial % 3) ** 2, len(given)))
+            with np.errstate(over="ignore"):
+                nearby = given * np.exp(random.normal(0, 0.5 * (trial % 3) ** 2, len(given)))
             theta = np.where(np.nan_to_num(given) != 0, nearby, theta)
         theta = np.clip(theta, low, high)
         solved = np.clip(_solve_linear(sides, theta, linear), low, high)

@@ -1,6 +1,6 @@
 """The one small language of formulas, row filters and derived columns. Nothing is ever eval'd."""
 
-from confit.models.expression.calculus import derivative, inverse, polynomial
+from confit.models.expression.calculus import derivative, has_slope, inverse, polynomial
 from confit.models.expression.evaluation import Program, evaluate
 from confit.models.expression.parser import parse, parse_equation
 from confit.models.expression.tree import Node, name, names, node, substitute, text_names, walk
@@ -10,6 +10,7 @@ __all__ = [
     "Program",
     "derivative",
     "evaluate",
+    "has_slope",
     "inverse",
     "name",
     "names",

@@ -67,6 +67,11 @@ def derivative(root: Node, variable: str) -> Node:
     return slopes[root]
 
 
+def has_slope(root: Node, variable: str) -> bool:
+    """False for a name that acts only in steps, as in a condition."""
+    return not _is(derivative(root, variable), 0)
+
+
 def _chain_rule(f: Node, inner: list[Node]) -> Node:
     a, b, da, db = f.args[0], f.args[-1], inner[0], inner[-1]
     match f.op:
@@ -83,7 +88,7 @@ def _chain_rule(f: Node, inner: list[Node]) -> Node:
             return _add(by_base, _mul(_mul(f, node("log_or_0", a)), db))
         case "min" | "max":
             return node("where", node("<" if f.op == "min" else ">", a, b), da, db)
-        case "where":
+        case "where" if not (_is(inner[1], 0) and _is(inner[2], 0)):
             return node("where", a, inner[1], inner[2])
     return _mul(_SLOPES[f.op](a, f), da) if f.op in _SLOPES else ZERO
 

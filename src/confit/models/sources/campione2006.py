@@ -30,7 +30,8 @@ TAN_YIP = Model(
     (Equation("fcc", "fcc/fco = 1 + (c0 - c1*aspect)*fl/fco", {"c0": 6.779, "c1": 2.645}),),
     defaults={"rho_s": f"{_PERIMETER}*a_hoop/(s*a*b)"},
     terms={"aspect": "a/b", "fl": "rho_s*fy/2*max(1 - s/(2*b), 0)"},
-    ranges={"aspect": (1.25, 2.5), "rho_s": (0.006, 0.018)},
+    # The roundest section is 227 × 182 mm, which the table prints as a/b = 1.25.
+    ranges={"aspect": (1.247, 2.5), "rho_s": (0.006, 0.018)},
     quantities={
         "a": length("a", "major semi-axis of the hoop", 20, 3000),
         "b": length("b", "minor semi-axis of the hoop", 20, 3000),

@@ -23,6 +23,8 @@ def fit_drawings(view: View) -> list[Drawing]:
     if view.equation.implicit:
         return _interaction_drawings(view)
     variables = [n for n in expression.names(view.equation.sides[1]) if n in view.inputs]
+    if not variables:
+        return []
     if abscissa := _single_abscissa(view, variables):
         caption = f"The data and the equation, {_BANDS}."
         return [Drawing("fit", caption, partial(_along, view, abscissa, False), 3.2)]
