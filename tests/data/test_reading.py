@@ -257,7 +257,11 @@ def test_any_table_of_numbers_comes_back(tmp_path_factory, rows, dialect, title)
 
 def test_a_title_over_bare_numbers_is_no_header(tmp_path):
     (tmp_path / "log.txt").write_text("Results\n0.5;12\n1.5;20\n2.5;24\n")
-    assert confit.read(tmp_path / "log.txt").to_numpy().tolist() == [[0.5, 12], [1.5, 20], [2.5, 24]]
+    assert confit.read(tmp_path / "log.txt").to_numpy().tolist() == [
+        [0.5, 12],
+        [1.5, 20],
+        [2.5, 24],
+    ]
 
 
 @given(

@@ -87,8 +87,9 @@ def advise(
     else:
         style = ".1%" if measure == "rms_log" else ".3g"
         style = ".2%" if f"{before:{style}}" == f"{after:{style}}" and "%" in style else style
+        error = "error" if measure == "rms_log" else "RMSE"
         comparison = (
-            f"on {'studies' if units.names else 'rows'} left out the refit's error is "
+            f"on {'studies' if units.names else 'rows'} left out the refit's {error} is "
             f"{after:{style}}, against {before:{style}} for the published values"
         )
     if outcome == "reproduced":

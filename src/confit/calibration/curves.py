@@ -10,11 +10,9 @@ import numpy as np
 from confit.calibration.gathering import terms_of
 from confit.calibration.predictor import Predictor, choose_predictor
 from confit.calibration.result import Calibration
-from confit.data.cells import read_number
-from confit.data.conversion import unit_example
+from confit.data.conversion import typed_value
 from confit.data.curve_files import Specimen, read_record
 from confit.data.sources import ReadOptions
-from confit.data.units import parse_unit
 from confit.data.variables import Naming
 from confit.errors import InputError, listed, suggest
 from confit.mechanics.curves import Curve
@@ -150,7 +148,7 @@ def _specimen(
                 f'{model.name} takes no "{name}".{suggest(name, allowed)} It takes: '
                 f"{listed(list(dict.fromkeys(allowed)), 40)}."
             )
-        values[name] = _value(model, name, given)
+        values[name] = typed_value(f"--set {name}=", given, model.quantity(name))
     assumed = []
 
     def settle(name: str, wanted_for: str) -> None:
@@ -174,23 +172,3 @@ def _specimen(
     for name in (*needed, *(model.curve.options if model.curve else ()), *model.coefficients):
         settle(name, name)
     return values, [f"Defaults, which --set changes: {'; '.join(assumed)}."] * bool(assumed)
-
-
-def _value(model: Model, name: str, given: float | str) -> float:
-    quantity = model.quantity(name)
-    reading = read_number(str(given).strip())
-    if reading is None or "," in str(given) or reading.with_point is None:
-        raise InputError(f'--set {name}={given}: give a number such as 30.5, or "4400 psi".')
-    unit = parse_unit(reading.unit) if reading.unit else None
-    if unit and unit.internal != quantity.unit:
-        raise InputError(
-            f"--set {name}={given}: the unit must convert to {quantity.unit or 'a pure number'}."
-        )
-    value, (low, high) = reading.with_point * (unit.factor if unit else 1), quantity.plausible
-    if not low <= value <= high:
-        raise InputError(
-            f"--set {name}={given} is implausible: expected {low:g} to {high:g}"
-            f"{' ' * bool(quantity.unit)}{quantity.unit}. A value may carry its unit, as in "
-            f'--set "{name}={given} {unit_example(quantity.unit)}".'
-        )
-    return value

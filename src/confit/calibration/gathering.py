@@ -10,6 +10,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.calibration.recipe import Recipe
 from confit.data.binding import bind_formula
+from confit.data.column import Column
 from confit.data.matching import MissingColumn
 from confit.data.selection import GROUP, WEIGHT, Selection, pooled, select
 from confit.data.sources import ReadOptions, open_tables, use_table
@@ -139,11 +140,38 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
         selection.warnings = list(dict.fromkeys(selection.warnings + variables.warnings))
         return model, equations, selection
 
-    model, equations, selection = use_table(open_tables(data, recipe.reading), from_table)
+    if isinstance(recipe.sheet, tuple):
+        parts = [from_table(table) for table in _sheets(data, recipe.reading, recipe.sheet)]
+        model, equations, _ = parts[0]
+        _check_alike([selection for _, _, selection in parts])
+        selection = pooled([selection for _, _, selection in parts])
+    else:
+        model, equations, selection = use_table(open_tables(data, recipe.reading), from_table)
     if recipe.pool:
         others = [_pooled(name, model, equations, recipe, selection) for name in recipe.pool]
         selection = pooled([selection, *others])
     return [complete_rows(model, equation, selection) for equation in equations]
+
+
+def _sheets(data: Any, reading: ReadOptions, sheets: Sequence[str | int]) -> list[Table]:
+    """Each sheet once, with a column `sheet` that holds its name."""
+    opened = [open_tables(data, replace(reading, sheet=sheet))[0] for sheet in sheets]
+    tables = list({table.sheet: table for table in opened}.values())
+    for table in tables:
+        if all(column.name.lower() != "sheet" for column in table.columns):
+            names = [table.sheet or ""] * len(table.rows)
+            table.columns.append(Column("sheet", "sheet", None, names))
+    return tables
+
+
+def _check_alike(selections: Sequence[Selection]) -> None:
+    first = selections[0]
+    for other in selections[1:]:
+        if differing := sorted(first.values.keys() ^ other.values.keys()):
+            raise InputError(
+                f"Only one of {first.tables[0]} and {other.tables[0]} has {listed(differing)}. "
+                "Add the column, or choose what to fit with --output."
+            )
 
 
 def _has_values(variables: Variables, name: str) -> bool:

@@ -31,7 +31,7 @@ def fit_output(sample: Sample, recipe: Recipe) -> dict[str, Any]:
     progress.announce(f"Fitting {equation.output}")
     published = published_problem(sample)
     before = None if published is None else published.predict(np.empty(0))
-    scale_warnings = check_scale(sample, before)
+    scale_warnings = check_scale(sample, before) + _weaker_than_unconfined(sample)
     fit = estimate_sample(sample, recipe)
     predicted = fit.problem.predict(fit.theta)
 
@@ -77,7 +77,9 @@ def fit_output(sample: Sample, recipe: Recipe) -> dict[str, Any]:
         "dropped": sample.dropped,
         "specimens": {
             "row": sample.selection.rows[sample.kept],
-            "table": sample.selection.tables[sample.kept] if recipe.pool else None,
+            "table": sample.selection.tables[sample.kept]
+            if len(sample.selection.sources) > 1
+            else None,
             "label": sample.selection.labels[sample.kept],
             "group": sample.groups,
             "weight": fit.problem.weights,
@@ -124,6 +126,16 @@ def check_scale(sample: Sample, published: Array | None) -> list[str]:
     if read["heading"] and read["converted_to"] and not read["unit"] and not 1 / 30 < typical < 30:
         raise InputError(f"{sample.selection.tables[0]}: {problem}")
     return [problem]
+
+
+def _weaker_than_unconfined(sample: Sample) -> list[str]:
+    if sample.equation.output != "fcc" or "fco" not in sample.values:
+        return []
+    weaker, size = int((sample.tests < sample.values["fco"]).sum()), len(sample.tests)
+    return [
+        f"fcc is below fco in {weaker} of {size} rows. Check that the two columns are not swapped, "
+        "and their units."
+    ] * (2 * weaker > size)
 
 
 def _against_published(

@@ -90,10 +90,10 @@ def _predicted(
         for name, rows in outside(values, ranges).items():
             extrapolated |= rows
             low, high = ranges[name]
+            unit = model.quantity(name).unit if "/" not in name else ""
+            span = f"{low:.4g} to {high:.4g} {unit or ''}".strip()
             for i in np.flatnonzero(rows).tolist():
-                notes[i][f"{name} = {values[name][i]:.4g} is outside {low:.4g} to {high:.4g}"] = (
-                    None
-                )
+                notes[i][f"{name} = {values[name][i]:.4g} is outside {span}"] = None
     unpredicted: Any = np.isnan([added[f"{eq.output}_pred"] for eq in equations]).any(axis=0)
     added |= {"extrapolated": extrapolated, "prediction_note": ["; ".join(note) for note in notes]}
 
@@ -108,6 +108,14 @@ def _predicted(
                 f"{rows.sum()} of {size} rows {problem}; in row {selection.rows[first]}, "
                 f"{added['prediction_note'][first]}."
             )
+    selection.warnings += [
+        f"{name} is predicted by the refit, though the calibration's advice is to keep the "
+        f"published values. --model {model.name} predicts with those."
+        for name, output in saved.get("outputs", {}).items()
+        if model.name != "formula"
+        and output["verdict"] == "differs"
+        and not output["advice"]["recalibrate"]
+    ]
     frame.attrs = {
         "predictor": predictor.label,
         "warnings": selection.warnings,

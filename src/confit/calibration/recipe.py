@@ -39,7 +39,7 @@ class Recipe(BaseModel):
     # Reading
     data: str | None = None
     pool: Names = ()
-    sheet: str | int | None = None
+    sheet: str | int | Annotated[tuple[str | int, ...], Field(min_length=1)] | None = None
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None

@@ -46,7 +46,12 @@ def _record(file: str, given: dict[str, Any], any_axes: bool = False) -> "Record
     settings = o.table_settings(given)
     naming = Naming(*(settings.pop(key) for key in ("columns", "units", "derived")))
     where = settings.pop("where")
-    specimen = Specimen(given["area"], given["gauge_length"], given["zero"])
+    area, length = given["area"], given["gauge_length"]
+    specimen = Specimen(
+        o.measure("--area", area, "mm2", 0.01, 1e8) if area else None,
+        o.measure("--gauge-length", length, "mm", 0.1, 1e5) if length else None,
+        given["zero"],
+    )
     return read_record(file, specimen, ReadOptions(**settings), naming, where, any_axes=any_axes)
 
 
@@ -233,7 +238,9 @@ def combine(
         built = measured.combine([records[file].curve for file in files], how, step)
     _tell_records(records)
     others = {Path(file).name: record.curve for file, record in records.items()}
-    _finish(built, f"{how.capitalize()} of {counted(len(files), 'curve')}", out, [*files], json, others)
+    _finish(
+        built, f"{how.capitalize()} of {counted(len(files), 'curve')}", out, [*files], json, others
+    )
 
 
 def export(

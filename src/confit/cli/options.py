@@ -8,7 +8,7 @@ from typer import Argument, Option
 from confit.errors import InputError
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
+def option(flag: str, metavar: str, text: str) -> Any:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
@@ -17,110 +17,110 @@ Data = Annotated[
     str, Argument(metavar="DATA", help="A CSV, text, xlsx, xls or ods file, or a bundled dataset.")
 ]
 Sheet = Annotated[
-    str | None, _option("--sheet", "NAME", "The workbook's sheet, by name or number.")
+    Texts, option("--sheet", "NAME", "The workbook's sheet, by name or number; fit takes several.")
 ]
-HeaderRow = Annotated[int | None, _option("--header-row", "N", "The row that holds the headings.")]
+HeaderRow = Annotated[int | None, option("--header-row", "N", "The row that holds the headings.")]
 Decimal = Annotated[
     str | None,
-    _option("--decimal", "point|comma", "The decimal mark, where the file leaves doubt."),
+    option("--decimal", "point|comma", "The decimal mark, where the file leaves doubt."),
 ]
 Encoding = Annotated[
-    str | None, _option("--encoding", "NAME", "A text file's encoding, such as cp1250.")
+    str | None, option("--encoding", "NAME", "A text file's encoding, such as cp1250.")
 ]
 AsPrinted = Annotated[bool, Option("--as-printed", help="Use bundled tables without their errata.")]
 Columns = Annotated[
     Texts,
-    _option("--column", "NAME=HEADING", "The column that holds a variable, by heading or number."),
+    option("--column", "NAME=HEADING", "The column that holds a variable, by heading or number."),
 ]
-Units = Annotated[Texts, _option("--unit", "NAME=UNIT", "The unit of a column, such as fcc=psi.")]
+Units = Annotated[Texts, option("--unit", "NAME=UNIT", "The unit of a column, such as fcc=psi.")]
 Derived = Annotated[
-    Texts, _option("--derive", "NAME=FORMULA", "A column computed from others, in N, mm and MPa.")
+    Texts, option("--derive", "NAME=FORMULA", "A column computed from others, in N, mm and MPa.")
 ]
 Where = Annotated[
-    str | None, _option("--where", "CONDITION", "Use only the rows that meet it, in N, mm and MPa.")
+    str | None, option("--where", "CONDITION", "Use only the rows that meet it, in N, mm and MPa.")
 ]
 
-Model = Annotated[str | None, _option("--model", "NAME", "A model from `confit list`.")]
+Model = Annotated[str | None, option("--model", "NAME", "A model from `confit list`.")]
 Models = Annotated[
-    Texts, _option("--model", "NAME", "A model to include; by default, all that apply.")
+    Texts, option("--model", "NAME", "A model to include; by default, all that apply.")
 ]
-Formula = Annotated[str | None, _option("--formula", '"y = ..."', "Your own equation.")]
+Formula = Annotated[str | None, option("--formula", '"y = ..."', "Your own equation.")]
 Formulas = Annotated[
-    Texts, _option("--formula", '"y = ..."', "Your own equation, to rank with the rest.")
+    Texts, option("--formula", '"y = ..."', "Your own equation, to rank with the rest.")
 ]
-Calibration = Annotated[str | None, _option("--calibration", "FILE", "The result.json of a fit.")]
+Calibration = Annotated[str | None, option("--calibration", "FILE", "The result.json of a fit.")]
 Factors = Annotated[
-    str, _option("--factors", "published|refitted", "What to build Hussain's collar models from.")
+    str, option("--factors", "published|refitted", "What to build Hussain's collar models from.")
 ]
 Group = Annotated[
     Texts,
-    _option(
+    option(
         "--group", "COLUMN", "The column that names each row's study; repeat it to join columns."
     ),
 ]
-Label = Annotated[str | None, _option("--label", "COLUMN", "The column that names each specimen.")]
+Label = Annotated[str | None, option("--label", "COLUMN", "The column that names each specimen.")]
 Pool = Annotated[
-    Texts, _option("--pool", "DATA", "Fit this bundled dataset or file together with yours.")
+    Texts, option("--pool", "DATA", "Fit this bundled dataset or file together with yours.")
 ]
-Outputs = Annotated[Texts, _option("--output", "NAME", "Fit only this output of the model.")]
-Output = Annotated[str | None, _option("--output", "NAME", "The output to compare on.")]
-Start = Annotated[Texts, _option("--start", "A=3", "A coefficient's starting value.")]
-Fix = Annotated[Texts, _option("--fix", "B=1", "Hold a coefficient at a value.")]
+Outputs = Annotated[Texts, option("--output", "NAME", "Fit only this output of the model.")]
+Output = Annotated[str | None, option("--output", "NAME", "The output to compare on.")]
+Start = Annotated[Texts, option("--start", "A=3", "A coefficient's starting value.")]
+Fix = Annotated[Texts, option("--fix", "B=1", "Hold a coefficient at a value.")]
 Bounds = Annotated[
-    Texts, _option("--bounds", "A=0:10", "Limits on a coefficient; either may be left out.")
+    Texts, option("--bounds", "A=0:10", "Limits on a coefficient; either may be left out.")
 ]
 Published = Annotated[
-    Texts, _option("--published", "A=4.1", "A published value to compare the refit with.")
+    Texts, option("--published", "A=4.1", "A published value to compare the refit with.")
 ]
 Residual = Annotated[
-    str | None, _option("--residual", "absolute|relative|log", "The scale of the residuals.")
+    str | None, option("--residual", "absolute|relative|log", "The scale of the residuals.")
 ]
 Loss = Annotated[
-    str | None, _option("--loss", "NAME", "linear (default), huber, soft_l1 or cauchy.")
+    str | None, option("--loss", "NAME", "linear (default), huber, soft_l1 or cauchy.")
 ]
 Weights = Annotated[
-    str | None, _option("--weights", "FORMULA", "Each row's weight: a column, or such as 1/sd^2.")
+    str | None, option("--weights", "FORMULA", "Each row's weight: a column, or such as 1/sd^2.")
 ]
 Bootstrap = Annotated[
     int | None,
-    _option("--bootstrap", "N", "Resamples for the intervals (default 1000; 0 for none)."),
+    option("--bootstrap", "N", "Resamples for the intervals (default 1000; 0 for none)."),
 ]
 Seed = Annotated[
-    int | None, _option("--seed", "N", "Seed for restarts, resamples and folds (default 0).")
+    int | None, option("--seed", "N", "Seed for restarts, resamples and folds (default 0).")
 ]
 Profile = Annotated[bool, Option("--profile", help="Also give profile intervals.")]
 Scatter = Annotated[
     Texts,
-    _option("--scatter", "NAME=COV", "An input's CoV; turns on design values by EN 1990 Annex D."),
+    option("--scatter", "NAME=COV", "An input's CoV; turns on design values by EN 1990 Annex D."),
 ]
 Workers = Annotated[
-    int | None, _option("--workers", "N", "Processes for long jobs (default: the cores, up to 8).")
+    int | None, option("--workers", "N", "Processes for long jobs (default: the cores, up to 8).")
 ]
 
-Set = Annotated[Texts, _option("--set", "NAME=VALUE", 'A value, such as fco=30 or "fco=4400 psi".')]
+Set = Annotated[Texts, option("--set", "NAME=VALUE", 'A value, such as fco=30 or "fco=4400 psi".')]
 MaxStrain = Annotated[
-    float | None, _option("--max-strain", "STRAIN", "Where the curve ends, as a fraction.")
+    float | None, option("--max-strain", "STRAIN", "Where the curve ends, as a fraction.")
 ]
 Pressure = Annotated[
-    str | None, _option("--pressure", "DATA", "A table of lateral strain and collar pressure.")
+    str | None, option("--pressure", "DATA", "A table of lateral strain and collar pressure.")
 ]
 CurveFile = Annotated[
-    str | None, _option("--curve", "DATA", "A table of strain and stress, in place of a model.")
+    str | None, option("--curve", "DATA", "A table of strain and stress, in place of a model.")
 ]
-Area = Annotated[float | None, _option("--area", "MM2", "Read force, and divide it by this area.")]
+Area = Annotated[str | None, option("--area", "MM2", "Read force, and divide it by this area.")]
 GaugeLength = Annotated[
-    float | None,
-    _option("--gauge-length", "MM", "Read displacement, and divide it by this length."),
+    str | None,
+    option("--gauge-length", "MM", "Read displacement, and divide it by this length."),
 ]
 Zero = Annotated[bool, Option("--zero", help="Take the strain of the first point as zero.")]
 
-Out = Annotated[Path, _option("--out", "DIR", "The output folder (default confit-out).")]
+Out = Annotated[Path, option("--out", "DIR", "The output folder (default confit-out).")]
 OutTable = Annotated[
-    Path, _option("--out", "DIR|FILE", "A folder (default confit-out), or a .csv or .xlsx file.")
+    Path, option("--out", "DIR|FILE", "A folder (default confit-out), or a .csv or .xlsx file.")
 ]
 Formats = Annotated[
     str | None,
-    _option("--formats", "svg,pdf,png", "Figure files to write; 'none' skips the report too."),
+    option("--formats", "svg,pdf,png", "Figure files to write; 'none' skips the report too."),
 ]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 DEFAULT_OUT = Path("confit-out")
@@ -144,6 +144,14 @@ def number(flag: str, text: str) -> float:
         raise InputError(f'{flag} needs a number with a decimal point, not "{text}".') from None
 
 
+def measure(flag: str, text: str, unit: str, low: float, high: float, bare: float = 1.0) -> float:
+    """A number in the internal `unit`, which may be typed with another, as in "12 in"."""
+    from confit.data.conversion import typed_value
+    from confit.models.quantities import Quantity
+
+    return typed_value(f"{flag} ", text, Quantity("", "", unit, (low, high)), bare)
+
+
 def numbers(flag: str, items: Texts) -> dict[str, float]:
     return {name: number(flag, value) for name, value in pairs(flag, items).items()}
 
@@ -159,8 +167,10 @@ def limits(items: Texts) -> dict[str, list[float | None]]:
 
 def table_settings(given: dict[str, Any]) -> dict[str, Any]:
     """The reading options among a command's arguments, as a recipe names them."""
+    sheets = list(dict.fromkeys(given["sheet"] or ()))
     return {
-        **{key: given[key] for key in ("sheet", "header_row", "decimal", "encoding", "where")},
+        "sheet": sheets if len(sheets) > 1 else next(iter(sheets), None),
+        **{key: given[key] for key in ("header_row", "decimal", "encoding", "where")},
         **({"as_printed": True} if given["as_printed"] else {}),
         "columns": pairs("--column", given["column"]),
         "units": pairs("--unit", given["unit"]),

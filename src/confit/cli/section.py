@@ -1,6 +1,6 @@
 """section."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -12,27 +12,11 @@ from confit.errors import InputError
 if TYPE_CHECKING:
     from confit.mechanics.shapes import Section
 
-_PLAUSIBLE = {
-    "MM": (25, 50_000, "in mm"),
-    "MPA": (50, 500_000, "in MPa"),
-    "STRAIN": (0.001, 1, "as a fraction"),
-}
-
-
-def _size(flag: str, metavar: str, text: str) -> Any:
-    def plausible(value: float | None) -> float | None:
-        low, high, unit = _PLAUSIBLE[metavar]
-        if value is not None and not low <= value <= high:
-            raise InputError(f"{flag} {value:g} is implausible. Give {low:g} to {high:g}, {unit}.")
-        return value
-
-    return Option(flag, metavar=metavar, help=text, callback=plausible)
-
 
 def section(
-    width: Annotated[float | None, _size("--width", "MM", "Width of a rectangle.")] = None,
-    depth: Annotated[float | None, _size("--depth", "MM", "Depth of a rectangle.")] = None,
-    diameter: Annotated[float | None, _size("--diameter", "MM", "Diameter of a circle.")] = None,
+    width: Annotated[str | None, o.option("--width", "MM", "Width of a rectangle.")] = None,
+    depth: Annotated[str | None, o.option("--depth", "MM", "Depth of a rectangle.")] = None,
+    diameter: Annotated[str | None, o.option("--diameter", "MM", "Diameter of a circle.")] = None,
     layer: Annotated[
         o.Texts,
         Option(
@@ -50,13 +34,13 @@ def section(
         ),
     ] = None,
     axial: Annotated[
-        float, Option("--axial", metavar="KN", help="Axial load in kN, compression positive.")
-    ] = 0.0,
+        str, o.option("--axial", "KN", "Axial load in kN, compression positive (default 0).")
+    ] = "0",
     fy: Annotated[
-        float | None, _size("--fy", "MPA", "Yield stress of elastic-plastic bars.")
+        str | None, o.option("--fy", "MPA", "Yield stress of elastic-plastic bars.")
     ] = None,
-    es: Annotated[float, _size("--es", "MPA", "Their modulus.")] = 200_000.0,
-    esu: Annotated[float, _size("--esu", "STRAIN", "Their rupture strain.")] = 0.1,
+    es: Annotated[str, o.option("--es", "MPA", "Their modulus (default 200000).")] = "200000",
+    esu: Annotated[str, o.option("--esu", "STRAIN", "Their rupture strain (default 0.1).")] = "0.1",
     steel: Annotated[
         str | None,
         Option(
@@ -88,13 +72,25 @@ def section(
         from confit.reporting.spreadsheets import to_csv
         from confit.reporting.terminal import page
 
-        shape = _shape(width, depth, diameter, layer or [], ring)
+        sizes = [
+            o.measure(f"--{key}", given[key], "mm", 40, 50_000) if given[key] else None
+            for key in ("width", "depth", "diameter")
+        ]
+        shape = _shape(sizes[0], sizes[1], sizes[2], layer or [], ring)
+        load = o.measure("--axial", axial, "N", -1e13, 1e13, bare=1e3)
         concrete, title = chosen_curve(given)
         if concrete.kind != "concrete":
             raise InputError(f"{title} is not a curve of concrete. Give another --model.")
-        bars = tabulated_curve(steel) if fy is None else elastic_plastic(fy, es, esu)
+        if fy is None:
+            bars = tabulated_curve(steel)
+        else:
+            bars = elastic_plastic(
+                o.measure("--fy", fy, "MPa", 120, 4000),
+                o.measure("--es", es, "MPa", 20_000, 500_000),
+                o.measure("--esu", esu, "", 0.001, 1),
+            )
         analysis = StripAnalysis(shape, concrete, bars)
-        response, diagram = analysis.moment_curvature(axial * 1e3), analysis.interaction()
+        response, diagram = analysis.moment_curvature(load), analysis.interaction()
         response.moment[abs(response.moment) < 1e-12 * abs(response.moment).max()] = 0  # rounding
         series = {key: getattr(response, key) for key in ("curvature", "moment", "top_strain")}
         tables = {
@@ -109,7 +105,7 @@ def section(
         concrete.warnings + bars.warnings,
     )
     content = {
-        "axial": axial * 1e3,
+        "axial": load,
         "peak_moment": response.moment.max(),
         "failure": response.failure,
     }
@@ -121,7 +117,7 @@ def section(
     }
     blocks = [
         curves.preview(
-            f"Moment-curvature under {axial:g} kN",
+            f"Moment-curvature under {load / 1e3:g} kN",
             tables["moment-curvature"],
             int(response.moment.argmax()),
         ),
@@ -135,10 +131,13 @@ def section(
 
 
 def _parts(flag: str, text: str, form: str) -> list[float]:
-    parts = [o.number(flag, part) for part in text.split(":")]
-    if len(parts) != form.count(":") + 1 or not all(0 < part < 1e9 for part in parts):
-        raise InputError(f'{flag} takes {form}, all positive; not "{text}".')
-    return parts
+    parts, names = text.split(":"), form.split(":")
+    if len(parts) != len(names):
+        raise InputError(f'{flag} takes {form}, not "{text}".')
+    return [
+        o.measure(f"{flag} {name}", part, {"AREA": "mm2", "BARS": ""}.get(name, "mm"), 1, 1e7)
+        for name, part in zip(names, parts, strict=True)
+    ]
 
 
 def _shape(

@@ -40,6 +40,13 @@ def bind_formula(
                 f'{name} is a coefficient, not the column "{name.swapcase()}". If you meant the '
                 f"column, write it so; --start {name}=VALUE confirms the coefficient."
             )
+    for name in data:
+        column = None if name in exact else variables.column(name)
+        if column and column.name == name.swapcase() and len(name) == 1 and exact & set(data):
+            variables.warnings.append(
+                f'{name} is read as the column "{column.heading}". If it is a coefficient, say so '
+                f"with --start {name}=1."
+            )
     used = [variables.column(name) for name in data if name not in naming.derived]
     unused = [column.name for column in table.columns if column not in used]
     for name in names:

@@ -13,6 +13,8 @@ from confit.data import cells as cell_kinds
 from confit.data.cells import Cell, Percentage, Reading, as_label, kind_of, read_number
 from confit.data.headings import names_specimen, names_study
 
+_DITTO = {'"', "''", "〃", "”", "“", "„", "″", '-"-', "ditto", "idem", "-do-", "同上"}
+
 
 class Numbers(NamedTuple):
     values: Array  # NaN where a cell is missing, unreadable or ambiguous
@@ -123,12 +125,11 @@ class Column:
         return f'"{self.heading}" holds "{as_label(cell)[:40]}", which is not a number'
 
     def filled_down(self) -> list[str] | None:
-        """The labels with each blank taken from above, if labels stand on first rows only."""
+        """Ditto marks taken from above; blanks too, if labels stand on first rows only."""
         labels = self.labels
         repeats = any(label and label == labels[i] for i, label in enumerate(labels[1:]))
-        if not labels[0] or all(labels) or repeats:
-            return None
+        same = _DITTO if repeats or not labels[0] else {"", *_DITTO}
         filled = labels[:1]
         for label in labels[1:]:
-            filled.append(label or filled[-1])
-        return filled
+            filled.append(filled[-1] if label.lower() in same else label)
+        return None if filled == labels else filled

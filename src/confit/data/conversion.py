@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from confit.arrays import Array
+from confit.data.cells import read_number
 from confit.data.column import Column
 from confit.data.table import Table
 from confit.data.units import Unit, parse_unit
 from confit.errors import InputError
+from confit.models.quantities import Quantity
 
-_EXAMPLES = {"MPa": "psi", "mm": "in", "N": "kN", "N*mm": "kN*m", "": "%"}
+_EXAMPLES = {"MPa": "psi", "mm": "in", "mm2": "in2", "N": "kN", "N*mm": "kN*m", "": "%"}
 
 
 @dataclass
@@ -25,6 +27,30 @@ class Converted:
 
 def unit_example(internal: str | None) -> str:
     return "MPa" if internal is None else _EXAMPLES.get(internal, internal)
+
+
+def typed_value(flag: str, given: float | str, quantity: Quantity, bare: float = 1.0) -> float:
+    """A value typed after `flag`, with its unit or else in `bare` times the internal one."""
+    text, (low, high) = str(given).strip(), quantity.plausible
+    other = unit_example(quantity.unit)
+    reading = read_number(text)
+    if reading is None or "," in text or reading.with_point is None:
+        raise InputError(f'{flag}{text}: give a number such as 30.5, or "30.5 {other}".')
+    unit = parse_unit(reading.unit) if reading.unit else None
+    if unit and unit.internal != quantity.unit:
+        raise InputError(
+            f"{flag}{text}: the unit must convert to {quantity.unit or 'a pure number'}."
+        )
+    value = reading.with_point * (unit.factor if unit else bare)
+    if not low <= value <= high:
+        if quantity.unit == "MPa" and 0 < value < low:
+            other = "GPa" if low >= 1000 else "ksi"
+        raise InputError(
+            f"{flag}{text} is implausible: expected {low:g} to {high:g}"
+            f"{' ' * bool(quantity.unit)}{quantity.unit}. A value may carry its unit, as in "
+            f'"{reading.with_point:g} {other}".'
+        )
+    return value
 
 
 def convert(

@@ -24,6 +24,7 @@ _CHANNELS = {
 }
 _RECORD = Model("record", "", "", tuple(_CHANNELS), (), quantities=_CHANNELS)
 LARGEST_STRAIN = 0.8
+LARGEST_STRESS = 7000  # MPa: no fibre is stronger
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,6 @@ def read_record(
     any_axes: bool = False,
 ) -> Record:
     """With `any_axes` the first column need not be believable as a strain."""
-    for flag, size in (("--area", specimen.area), ("--gauge-length", specimen.gauge_length)):
-        if size is not None and not 0 < size < np.inf:
-            raise InputError(f"{flag} must be a positive number, in mm² or mm.")
 
     def from_table(table: Table) -> Record:
         variables = Variables(table, naming, _RECORD)
@@ -91,6 +89,11 @@ def read_record(
         raise InputError(
             f"{name}, row {record.rows[at]}: a strain of {strain[at]:.4g} is implausible. Give the "
             "unit, as in --unit strain=% or --unit strain=permille, or check the columns."
+        )
+    if not any_axes and record.largest_stress > LARGEST_STRESS:
+        raise InputError(
+            f"{name}: a stress of {record.largest_stress:.5g} MPa is implausible. Give the units, "
+            'as in --unit stress=psi or --area "28.3 in2", or check the columns.'
         )
     return record
 

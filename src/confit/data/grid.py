@@ -21,6 +21,8 @@ class Grid:
     # None for a sheet; a space where cells are set apart by blanks, and so cannot be empty.
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    # By row: the first and last column of each cell that is merged across.
+    merged: dict[int, dict[int, int]] = field(default_factory=dict)
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

@@ -1,6 +1,7 @@
 """The header of a table, from the rows that stand above its numbers."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from confit.data.cells import Cell, as_label
@@ -32,7 +33,23 @@ def is_units_row(cells: list[str]) -> bool:
     return bool(telling) and 2 * len(units) >= len(filled) + (len(filled) > 2) * 0.5
 
 
-def read_header(candidates: dict[int, list[Cell]], width: int, chosen: int | None) -> Header | None:
+def _spread(cells: list[str], merged: Mapping[int, int]) -> list[str]:
+    """Each group heading over all its columns: those merged, or else up to the next heading."""
+    spread, reach = list(cells), -1
+    for j, cell in enumerate(cells):
+        if cell:
+            reach = merged.get(j, j) if merged else len(cells)
+        elif j <= reach:
+            spread[j] = spread[j - 1]
+    return spread
+
+
+def read_header(
+    candidates: dict[int, list[Cell]],
+    width: int,
+    chosen: int | None,
+    merged: Mapping[int, Mapping[int, int]],
+) -> Header | None:
     """The best row of names among `candidates` (or the `chosen` one), with its units."""
     rows = {
         index: ([" ".join(as_label(cell).split()) for cell in cells] + [""] * width)[:width]
@@ -51,9 +68,17 @@ def read_header(candidates: dict[int, list[Cell]], width: int, chosen: int | Non
         return None
     best = max(reversed(named), key=merit) if chosen is None else chosen
     units_row = next((index for index in unit_rows if index > best), None)
-    others = [rows[i] for i in named if 0 < abs(i - best) <= 2 and sum(map(bool, rows[i])) > 1]
-    alternates = tuple(tuple(row[j] for row in others if row[j]) for j in range(width))
-    names = [name or next(iter(alternates[j]), "") for j, name in enumerate(rows[best])]
+    # A lone cell in the first column is a title.
+    others = {i: rows[i] for i in named if 0 < abs(i - best) <= 2 and any(rows[i][1:])}
+    names = [
+        name or next((row[j] for row in others.values() if row[j]), "")
+        for j, name in enumerate(rows[best])
+    ]
+    if best - 1 in others:
+        others[best - 1] = _spread(others[best - 1], merged.get(best - 1, {}))
+    alternates = tuple(
+        tuple(row[j] for row in others.values() if row[j] and name) for j, name in enumerate(names)
+    )
     units = [""] * width if units_row is None else rows[units_row]
     units = [
         "" if spelling(unit) in ("unit", "units") or unit == name else unit.strip("()[] ")

@@ -58,6 +58,10 @@ def usual_spellings(name: str, quantity: Quantity) -> set[str]:
     words = {spelling(word) for word in (*quantity.headings.split(","), quantity.meaning)} - {""}
     own = spelling(name)
     marked = {own + mark for mark in ("exp", "test", "meas", "measured", "experimental")}
+    if quantity.count:
+        marked |= {
+            mark + word for word in (own, *words) for mark in ("numberof", "noof", "no", "n")
+        }
     return words | marked | {word + own for word in words if len(word) > 6}
 
 

@@ -8,15 +8,9 @@ from itertools import pairwise
 from confit.data.cells import NUMBER, TEXT, Cell, as_label, kind_of
 from confit.data.grid import Grid
 from confit.data.header import Header, is_units_row, read_header
+from confit.data.summaries import summary_rows
 from confit.errors import InputError
 
-_SUMMARY = re.compile(
-    r"(overall |grand |sub)?(averages?|avg|mean|totals?|sum|median|variance|std\.? ?dev|stdev"
-    r"|standard deviation|c\.?o\.?v|coefficient of variation|mittelwert|moyenne|promedio|平均值?)"
-    r"( values?| of all.*| \(.*\)| .*[=:])?[.:= ]*",
-    re.IGNORECASE,
-)
-_BESIDE_SUMMARY = re.compile(r"(s\.?d|std|c\.?v|min|max|minimum|maximum|count|n)\W*", re.IGNORECASE)
 _HEADER_DEPTH = 8
 
 
@@ -115,7 +109,8 @@ class _Locator:
         end = last + 1
         while end < gap.stop and NUMBER not in self.patterns[end] and end - last < 3:
             end += 1
-        if len([i for i in headings if i >= top]) == 1 and len(headings) > 1:
+        alone = len([i for i in headings if i >= top]) == 1 and len(headings) > 1
+        if alone and is_units_row([as_label(cell) for cell in self._cells(last)]):
             top = headings[-2] if top - headings[-2] <= 2 else top  # a blank row above the units
         rows = {
             index: self._cells(index)
@@ -123,7 +118,8 @@ class _Locator:
             if index in headings or (not self.spaced and not self._blank(index))
         }
         self.width = max(self.width, *(len(rows[i]) for i in headings if i in rows))
-        header = read_header(rows, self.width, self.chosen if self.chosen in gap else None)
+        chosen = self.chosen if self.chosen in gap else None
+        header = read_header(rows, self.width, chosen, self.grid.merged)
         return _Block(header, top, max(last, header.units_row or 0) + 1) if header else None
 
     def _blocks(self) -> list[_Block]:
@@ -177,7 +173,9 @@ class _Locator:
                         f"Row {row} starts a table with other headings or units, which was not "
                         f"read. --header-row {row} reads it; give both one header to use both."
                     )
-        self._drop_summaries(layout)
+        summaries = summary_rows(self.grid.rows, self.patterns, layout.data)
+        layout.left_out |= {i: f'a summary line: "{self._words(i)}"' for i in summaries}
+        layout.data = [index for index in layout.data if index not in summaries]
         if not layout.data:
             raise NoTable(f"{self.grid.name} holds no rows of numbers below its header.")
         self._check_alignment(layout)
@@ -209,27 +207,6 @@ class _Locator:
 
     def _words(self, index: int) -> str:
         return " ".join(" ".join(map(as_label, self.grid.rows[index])).split())[:60]
-
-    def _drop_summaries(self, layout: Layout) -> None:
-        def says(index: int, words: re.Pattern[str]) -> bool:
-            """Labels count before the first number, and anywhere in the last row."""
-            cells, pattern = self.grid.rows[index], self.patterns[index]
-            reach = pattern.index(NUMBER) + 1
-            if index == layout.data[-1] and pattern != self.patterns[layout.data[0]]:
-                reach = len(cells)
-            elif index == layout.data[-1] and pattern.count(TEXT) == 1:
-                column = pattern.index(TEXT)
-                alone = sum(self.grid.rows[i][column:][:1] == [cells[column]] for i in layout.data)
-                reach = len(cells) if alone == 1 else reach
-            return any(isinstance(cell, str) and words.fullmatch(cell) for cell in cells[:reach])
-
-        found = {i for i in layout.data if TEXT in self.patterns[i] and says(i, _SUMMARY)}
-        for order in (layout.data, layout.data[::-1]):
-            for beside, index in pairwise(order):
-                if beside in found and says(index, _BESIDE_SUMMARY):
-                    found.add(index)
-        layout.left_out |= {i: f'a summary line: "{self._words(i)}"' for i in found}
-        layout.data = [index for index in layout.data if index not in found]
 
     def _check_alignment(self, layout: Layout) -> None:
         if layout.header is None or self.grid.separator is None:

@@ -1,7 +1,7 @@
 """Which column a name means."""
 
 from confit.data.column import Column
-from confit.data.headings import spelling, split_unit, usual_spellings
+from confit.data.headings import names_study, spelling, split_unit, usual_spellings
 from confit.data.table import Table
 from confit.errors import InputError, listed, suggest
 from confit.models.quantities import QUANTITIES, Quantity
@@ -30,12 +30,20 @@ def column_headed(table: Table, heading: str, name: str) -> Column:
         lambda column: column.heading == heading.strip(),
         lambda column: column.name == heading.strip(),
         lambda column: spelling(heading) in (spelling(column.heading), spelling(column.name)),
-        lambda column: spelling(heading) in map(spelling, column.alternates),
+        lambda column: spelling(heading) in _other_spellings(column),
         lambda column: heading.removeprefix("col") == str(table.columns.index(column) + 1),
     ):
         if found := [column for column in table.columns if same(column)]:
             return _only(table, found, name)
-    raise MissingColumn(table, heading, remedy=f"Correct the heading given for {name}.")
+    remedy = f"Correct the heading given for {name}, or give its position, as in --column {name}=4."
+    raise MissingColumn(table, heading, remedy=remedy)
+
+
+def _other_spellings(column: Column) -> set[str]:
+    """The other header rows' words, alone and joined to its own: "Confined" over "Strength"."""
+    above = [split_unit(text)[0] for text in column.alternates]
+    joined = [text + column.name for text in above] + [column.name + text for text in above]
+    return set(map(spelling, (*column.alternates, *above, *joined)))
 
 
 def column_for(table: Table, name: str, quantity: Quantity | None) -> Column | None:
@@ -52,8 +60,9 @@ def column_for(table: Table, name: str, quantity: Quantity | None) -> Column | N
     found = [
         column
         for column in table.columns
-        if usual & {spelling(split_unit(text)[0]) for text in (column.name, *column.alternates)}
-    ]
+        if spelling(split_unit(column.name)[0]) in usual
+        or (key == "study" and names_study(column.name))
+    ] or [column for column in table.columns if usual & _other_spellings(column)]
     return _only(table, found, name) if found else None
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from confit.arrays import Array
-from confit.data.conversion import unit_example
+from confit.data.doubts import check_reading
 from confit.data.headings import names_specimen
-from confit.data.matching import MissingColumn, familiar_quantity
+from confit.data.matching import MissingColumn
 from confit.data.variables import Variable, Variables
-from confit.errors import InputError, counted, listed
+from confit.errors import InputError, listed
 from confit.models import expression
 from confit.models.model import Model
 
@@ -88,8 +88,7 @@ def select(
                 f'No row of {table.name} passes --where "{where}". Numbers in it are in N, mm '
                 "and MPa, and text needs quotes."
             )
-    for variable in variables.read.values():
-        _check_plausible(variables, variable, kept)
+    check_reading(variables, kept)
     labels = _labels(variables, label)
     place = {position: i for i, position in enumerate(kept.tolist())}
     return Selection(
@@ -155,6 +154,16 @@ def _filter(variables: Variables, where: str) -> Variable:
     if tree.op in ("name", "number", "+", "-", "*", "/", "^"):
         raise InputError(f'--where needs a condition, such as "fco > 50"; got "{where}".')
     test = variables.compute("the filter", where)
+    for each in expression.walk(tree):
+        leaves = {arg.op: arg.value for arg in each.args}
+        if "text" in leaves:
+            labels = np.array(variables.labels(leaves["name"]), dtype=object)
+            matches = each if each.op == "contains" else expression.node("==", *each.args)
+            if not np.nansum(expression.evaluate(matches, {leaves["name"]: labels})):
+                variables.warnings.append(
+                    f'In the filter, "{leaves["text"]}" matches no {leaves["name"]}. The values '
+                    f"are: {listed(list(dict.fromkeys(filter(None, labels))), 12)}."
+                )
     for name in expression.names(tree):
         read = variables.read.get(name)
         if read and read.unit is not None and set(read.written_units) - {read.unit}:
@@ -177,6 +186,8 @@ def weights_of(variables: Variables, weights: str) -> Variable:
 def _groups(variables: Variables, names: Sequence[str]) -> Array:
     parts = []
     for name in names:
+        if not variables.has(name):
+            raise MissingColumn(variables.table, name, remedy="Give --group one of its headings.")
         labels = variables.labels(name)
         column = None if name in variables.naming.derived else variables.column(name)
         if column and (filled := column.filled_down()):
@@ -206,37 +217,3 @@ def _labels(variables: Variables, label: str | None) -> Array:
         named = [column for column in table.columns if names_specimen(column.name)]
         labels = named[0].labels if named else [""] * len(table.rows)
     return np.array(labels, dtype=object)
-
-
-def _check_plausible(variables: Variables, variable: Variable, kept: Array) -> None:
-    """Refuse values that no test could give; only warn if the user vouched for the unit."""
-    name, table = variable.name, variables.table
-    declared = variables.declared(name)
-    quantity = declared or familiar_quantity(name)
-    if quantity is None or (not declared and variable.unit not in (None, quantity.unit)):
-        return
-    low, high = quantity.plausible
-    values = variable.values[kept]
-    odd = np.flatnonzero((values < low) | (values > high))
-    if not len(odd):
-        return
-    unit = f" {quantity.unit}" if quantity.unit else ""
-    source = f'column "{variable.column.heading}"' if variable.column else variable.formula
-    problem = (
-        f"{table.name}, row {table.rows[kept[odd[0]]]}, {source}: {name} = {values[odd[0]]:.6g}"
-        f"{unit} is implausible; expected {low:g} to {high:g}{unit}"
-    )
-    if len(odd) > 1:
-        problem += f" ({counted(len(odd), 'row')}: {listed(table.rows[kept[odd]].tolist())})"
-    impossible = (values < 0).any() or (low > 0 and (values == 0).any())
-    if impossible:
-        remedy = "Compression is positive. Correct the cell, or leave the row out with --where."
-    else:
-        remedy = (
-            f"If the column is in another unit, give it, as in --unit {name}="
-            f"{unit_example(quantity.unit)}. Otherwise correct the cell, leave the row out with "
-            f"--where, or confirm it with --unit {name}={quantity.unit or 1}."
-        )
-    if declared and (impossible or (variable.column and not variable.unit_given)):
-        raise InputError(f"{problem}. {remedy}")
-    variables.warnings.append(f"{problem}." if variable.unit_given else f"{problem}. {remedy}")

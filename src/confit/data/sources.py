@@ -1,7 +1,7 @@
 """Opening whatever DATA names: a file, a bundled dataset or a DataFrame."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    sheet: str | int | None = None
+    sheet: str | int | Sequence[str | int] | None = None
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -47,6 +47,8 @@ def open_tables(data: Any, options: ReadOptions) -> list[Table]:
     decimal = {"point": ".", "comma": ","}.get(options.decimal or "", options.decimal)
     if decimal not in (None, ".", ","):
         raise InputError(f'--decimal is "point" or "comma", not "{decimal}".')
+    if isinstance(options.sheet, list | tuple):
+        raise InputError("Only `confit fit` takes several sheets. Give --sheet once.")
     if not isinstance(data, str | os.PathLike):
         return [table_from_frame(_as_frame(data), decimal)]
     path = Path(data)
@@ -82,7 +84,16 @@ def _as_frame(data: Any) -> Any:
 
     if not isinstance(data, pd.DataFrame | dict):
         raise InputError("The data must be a path, a bundled dataset's name, or a DataFrame.")
-    return pd.DataFrame(data) if isinstance(data, dict) else data
+    if not isinstance(data, dict):
+        return data
+    try:
+        return pd.DataFrame(
+            data, index=[1] if all(map(pd.api.types.is_scalar, data.values())) else None
+        )
+    except ValueError:
+        raise InputError(
+            "A dict of data must give each heading a list of the same length."
+        ) from None
 
 
 def _neighbours(path: Path) -> list[str]:
@@ -107,7 +118,7 @@ def use_table(tables: list[Table], use: Callable[[Table], Result]) -> Result:
         raise InputError(
             f"{tables[0].name.split(', sheet')[0]} has several sheets that could be meant: "
             f"{listed([t.sheet for t in tables if t.sheet in outcomes], 20)}. "
-            "Choose one with --sheet."
+            "Choose with --sheet; `confit fit` takes it several times."
         )
     outcome = next(iter(outcomes.values())) if outcomes else lacking[0]
     if isinstance(outcome, InputError):

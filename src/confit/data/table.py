@@ -1,5 +1,6 @@
 """A table as read: columns, the row numbers they came from, and what was left out."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from confit.arrays import Array
-from confit.data.cells import Cell, clean
+from confit.data.cells import NUMBER, Cell, clean, kind_of
 from confit.data.column import Column
 from confit.data.grid import Grid, check_size
-from confit.data.header import Header
+from confit.data.header import Header, is_units_row
 from confit.data.headings import names_study, spelling, split_unit
 from confit.data.layout import locate
 from confit.data.units import is_unit
 from confit.errors import InputError
+
+_MENTIONED_UNIT = re.compile(r"\b(psi|ksi|kPa|kgf?/cm[2²]|kN|kips?|lbf|inch|cm)(?:es)?\b")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Provenance:
     warnings: tuple[str, ...] = ()
     left_out: tuple[tuple[int, str], ...] = ()
     group: str | None = None
+    mentioned_units: tuple[str, ...] = ()  # in titles and notes: "All stresses in ksi"
 
     def __deepcopy__(self, memo: object) -> "Provenance":
         return self  # pandas deep-copies attrs at every operation
@@ -72,8 +76,14 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
     if header.units_row is not None:
         notes.append(f"Row {numbers[header.units_row]} gives the units.")
     left_out = tuple((numbers[index], why) for index, why in sorted(layout.left_out.items()))
+    asides = [*grid.rows[: header.row], *(grid.rows[index] for index in layout.left_out)]
+    words = " ".join(cell for row in asides[:200] for cell in row if isinstance(cell, str))
     origin = Provenance(
-        grid.name, notes=tuple(notes), warnings=tuple(layout.warnings), left_out=left_out
+        grid.name,
+        notes=tuple(notes),
+        warnings=tuple(layout.warnings),
+        left_out=left_out,
+        mentioned_units=tuple(dict.fromkeys(_MENTIONED_UNIT.findall(words))),
     )
     kept = np.array([numbers[index] for index in layout.data])
     return _finished(Table(origin, columns, kept), decimal, grid.separator)
@@ -86,6 +96,12 @@ def table_from_frame(frame: Any, decimal: str | None = None) -> Table:
     if frame.empty:
         raise InputError(f"{origin.name} has no rows.")
     units = frame.attrs.get("units", {})
+    top = [_frame_cell(value) for value in frame.iloc[0].astype(object).fillna("")]
+    words = [cell for cell in top if isinstance(cell, str) and kind_of(cell) != NUMBER]
+    if len(frame) > 1 and len(words) == len(top) and is_units_row(words):
+        units = {key: word.strip("()[] ") for key, word in zip(frame.columns, words, strict=True)}
+        origin = replace(origin, notes=(*origin.notes, "The first row gives the units."))
+        frame = frame.iloc[1:]
     columns = []
     for heading, series in frame.items():
         if series.dtype.kind in "iufb":

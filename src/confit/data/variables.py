@@ -12,7 +12,7 @@ from confit.data.conversion import convert
 from confit.data.headings import spelling
 from confit.data.matching import MissingColumn, column_for, column_headed, familiar_quantity
 from confit.data.table import Table
-from confit.errors import InputError, suggest
+from confit.errors import InputError, listed, suggest
 from confit.models import expression
 from confit.models.model import Model
 from confit.models.quantities import Quantity
@@ -125,12 +125,15 @@ class Variables:
         if default:
             try:
                 return self.compute(name, default)
-            except MissingColumn as lacking:
+            except MissingColumn:
+                parts = expression.names(expression.parse(default))
+                optional = self.model.defaults if self.model else {}
+                lacking = [part for part in parts if part not in optional and not self.has(part)]
                 raise MissingColumn(
                     self.table,
                     name,
-                    remedy=f'Name it with --column {name}="heading", or add {lacking.names[0]} '
-                    f"and the other columns of {name} = {default}.",
+                    remedy=f'Name it with --column {name}="heading". To have it computed as '
+                    f"{default}, add, name or --derive {listed(lacking, 12) or 'its parts'}.",
                 ) from None
         if name == ROW:
             return Variable(name, self.table.rows.astype(float), {})

@@ -12,6 +12,7 @@ from confit.errors import InputError, listed, suggest
 
 MAX_UNPACKED = 5 * MAX_BYTES
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})([0-9]+)"([^>]*)(?<!/)>')
+_UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,8 +30,13 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, Grid]:
         grids = {}
         for title in visible if sheet is None else [_named(sheet, book.sheet_names, name)]:
             label = f'{name}, sheet "{title}"' if len(book.sheet_names) > 1 else name
-            percentages = _scan(parts, title, label)
+            percentages, uncomputed = _scan(parts, title, label)
             grids[title] = _grid(book.get_sheet_by_name(title), label, percentages)
+            if uncomputed:
+                grids[title].notes.append(
+                    "Some formulas have no saved result, and count as missing. Open the workbook "
+                    "in a spreadsheet program and save it."
+                )
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, OSError) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). If it is damaged or has a "
@@ -62,10 +68,12 @@ def _xlsx_parts(data: bytes, name: str) -> zipfile.ZipFile | None:
     return archive if "xl/workbook.xml" in archive.namelist() else None
 
 
-def _scan(archive: zipfile.ZipFile | None, title: str, label: str) -> set[tuple[int, int]]:
-    """Check an xlsx sheet's extent before it is loaded, and find its percentage cells."""
+def _scan(
+    archive: zipfile.ZipFile | None, title: str, label: str
+) -> tuple[set[tuple[int, int]], bool]:
+    """Check an xlsx sheet's extent; find its percentage cells, and if a formula lacks a result."""
     if archive is None:
-        return set()
+        return set(), False
 
     def elements(part: str, path: str) -> list[ElementTree.Element]:
         found = part in archive.namelist()
@@ -91,7 +99,7 @@ def _scan(archive: zipfile.ZipFile | None, title: str, label: str) -> set[tuple[
         if marks and any(mark in cell[3] for mark in marks):
             percentages.add((last_row - 1, _column_number(cell[1]) - 1))
     check_size(label, last_row, max(map(_column_number, letters), default=0))
-    return percentages
+    return percentages, bool(_UNCOMPUTED.search(xml))
 
 
 def _column_number(letters: bytes) -> int:
@@ -111,9 +119,11 @@ def _grid(sheet: Any, label: str, percentages: set[tuple[int, int]]) -> Grid:
     for i, j in percentages:
         if i <= last_row and j <= last_column and isinstance(value := rows[i][j], float):
             rows[i][j] = Percentage(value)
-    # A cell merged down several specimens holds the value of each.
+    grid = Grid(label, rows, list(range(1, len(rows) + 1)))
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        grid.merged.setdefault(top, {})[left] = right
+        # A cell merged down several specimens holds the value of each.
         if left == right <= last_column:
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left]
-    return Grid(label, rows, list(range(1, len(rows) + 1)))
+    return grid

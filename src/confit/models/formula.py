@@ -26,7 +26,8 @@ def formula_model(
     if not 0 < len(coefficients) <= MAX_COEFFICIENTS:
         raise InputError(
             f'"{text}" needs 1 to {MAX_COEFFICIENTS} coefficients and has {len(coefficients)}. '
-            "A name that is also a column is read as data, unless --start gives it a value."
+            "Write a letter for each number to fit, such as k with --published k=4.1. A name that "
+            "is also a column is read as data, unless --start gives it a value."
         )
     if expression.text_names(left) | expression.text_names(right):
         raise InputError(

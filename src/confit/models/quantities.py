@@ -42,10 +42,18 @@ QUANTITIES: dict[str, Quantity] = {
         "confining stress, lateral stress, lateral confining pressure, confinement pressure",
     ),
     "eco": Quantity(
-        "ε_co", "strain at the unconfined peak", "", (5e-4, 0.015), "unconfined peak strain"
+        "ε_co",
+        "strain at the unconfined peak",
+        "",
+        (5e-4, 0.015),
+        "unconfined peak strain, unconfined strain",
     ),
     "ecc": Quantity(
-        "ε_cc", "strain at the confined peak", "", (5e-4, 0.15), "peak strain, strain at peak"
+        "ε_cc",
+        "strain at the confined peak",
+        "",
+        (5e-4, 0.15),
+        "peak strain, strain at peak, confined strain, confined peak strain",
     ),
     "ecu": Quantity("ε_cu", "ultimate strain", "", (5e-4, 0.2), "eccu, eu"),
     "ecc85": Quantity(

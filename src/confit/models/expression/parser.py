@@ -61,6 +61,8 @@ def parse(source: str) -> Node:
 
 def parse_equation(source: str) -> tuple[Node, Node]:
     """The two sides of `left = right`."""
+    if source.lstrip().startswith("="):
+        raise InputError(f'A formula needs the measured column on its left, as in "fcc {source}".')
     root = parse(source)
     if root.op != "==":
         raise InputError(f'A formula needs one "=", as in "y = a*x^b"; got "{source}".')
@@ -136,6 +138,10 @@ def _chain(op: str, operands: list[Node]) -> Node:
 def _call(callee: Node, args: list[Node]) -> Node:
     written = f"{callee.value}"
     function = _SYNONYMS.get(written.lower(), written.lower())
+    if written == "LOG":
+        raise _Refused("LOG has base 10 in a spreadsheet, and base e here. Write ln or log10")
+    if function in ("power", "pow") and len(args) == 2:
+        return node("^", *args)
     if function not in FUNCTIONS:
         raise _Refused(
             f'"{written}" is not a function; for a product write {written}*(...).'

@@ -24,10 +24,14 @@ LAM_TENG = Model(
         Equation("fcc", "fcc/fco = 1 + k1*fl/fco", {"k1": 3.3}),
         Equation("ecu", "ecu/eco = c + k2*fl/fco*(eh/eco)^m", {"c": 1.75, "k2": 12.0, "m": 0.45}),
     ),
-    defaults={"eco": "0.002"},
+    defaults={"t_frp": "plies*t_ply", "eco": "0.002"},
     terms={"fl": "2*e_frp*t_frp*eh/diameter"},
     quantities={
         "t_frp": length("t", "total thickness of the wrap", 0.02, 30, "t, tf, tj, thickness"),
+        "plies": Quantity("n", "plies of the wrap", "", (0, 60), "plies, layers", count=True),
+        "t_ply": length(
+            "t_ply", "thickness of one ply", 0.02, 10, "ply thickness, layer thickness"
+        ),
         "e_frp": Quantity("E_frp", "hoop modulus of the wrap", "MPa", (1e3, 1e6), "e, ef, ej"),
         "eh": Quantity("ε_h", "hoop strain at rupture", "", (5e-4, 0.15), "ehrup, rupture strain"),
         "fcc": replace(QUANTITIES["fcc"], headings=QUANTITIES["fcc"].headings + ", fcu"),

@@ -40,7 +40,7 @@ AWANG = Model(
     quantities={
         "strap_width": length("w", "width of a strap", 3, 200),
         "strap_thickness": length("t", "thickness of a strap", 0.1, 10),
-        "layers": Quantity("n", "layers of strap", "", (0, 20), "strap layers", count=True),
+        "layers": Quantity("n", "layers of strap", "", (0, 20), "n, strap layers", count=True),
         "s": replace(QUANTITIES["s"], headings="spacing, pitch, strap spacing"),
         "fy": replace(QUANTITIES["fy"], headings="strap fy, fy strap, yield strength"),
     },

@@ -117,7 +117,8 @@ def ranking(comparison: Content) -> Table:
         f"Error is the root mean square {'of ln(test/predicted)' if relative else 'error'}. Refits "
         f"and the black box predict each {'study' if comparison['groups'] else 'fold'} from the "
         "others; published values are not fitted here at all. Mean and CoV are of test/predicted. "
-        "AICc is in sample, and takes the rows as independent."
+        f"Refits use {comparison['recipe']['residual']} residuals, and models of one form share a "
+        "refit. AICc is in sample, and takes the rows as independent."
     )
     header = ["Rank", "Model", "Coefficients", "Error", "Mean", "CoV", "Unsafe", "AICc", "n"]
     return Table(f"Models of {comparison['output']}, by left-out error", header, rows, "rllr", note)
