@@ -255,6 +255,19 @@ def test_any_table_of_numbers_comes_back(tmp_path_factory, rows, dialect, title)
     assert confit.read(path).to_numpy().tolist() == [[value / 100 for value in row] for row in rows]
 
 
+@pytest.mark.parametrize("top", ["Report,\n,\n", "# Exported: 2018\n# By: Lee\n", "Values,\n"])
+def test_strain_is_a_heading_though_it_is_also_a_unit(write, top):
+    dataset = confit.read(write(top + "strain,stress (MPa)\n0.001,20.5\n0.002,30.5\n"))
+    assert list(dataset.columns) == ["strain", "stress"]
+
+
+def test_names_that_are_also_units_stay_names_under_a_title(write):
+    dataset = confit.read(
+        write("Wrapped cylinders,,,\nfcc,D,H,tf\n55,150,300,0.2\n61,100,200,0.2\n")
+    )
+    assert list(dataset.columns) == ["fcc", "D", "H", "tf"]
+
+
 def test_a_title_over_bare_numbers_is_no_header(tmp_path):
     (tmp_path / "log.txt").write_text("Results\n0.5;12\n1.5;20\n2.5;24\n")
     assert confit.read(tmp_path / "log.txt").to_numpy().tolist() == [

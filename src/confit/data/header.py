@@ -30,6 +30,8 @@ def is_units_row(cells: list[str]) -> bool:
     units = [cell for cell in filled if is_unit(cell) or cell[0] + cell[-1] in ("()", "[]")]
     # One-letter units are also the commonest names: d, h, s, t, N.
     telling = [unit for unit in units if len(unit) > 1 or not unit.isalnum()]
+    if 2 * len(units) == len(filled):  # "strain, stress" is a row of names
+        telling = [unit for unit in telling if len(unit) < 5 or not unit.isalpha()]
     return bool(telling) and 2 * len(units) >= len(filled) + (len(filled) > 2) * 0.5
 
 
@@ -57,7 +59,13 @@ def read_header(
     }
     for cells in rows.values():
         cells[0] = cells[0].removeprefix("#").strip() if len(cells[0]) > 1 else cells[0]
-    unit_rows = [i for i in list(rows)[1:] if i != chosen and is_units_row(rows[i])]
+
+    def has_names_above(index: int) -> bool:
+        """Under a mere title, "D, H, tf" are names, though each is also a unit."""
+        names = max((sum(map(bool, rows[i])) for i in rows if i < index), default=0)
+        return names >= max(1, sum(cell not in "-–—" and is_unit(cell) for cell in rows[index]))
+
+    unit_rows = [i for i in rows if i != chosen and is_units_row(rows[i]) and has_names_above(i)]
 
     def merit(index: int) -> tuple[int, int]:
         names = {cell for cell in rows[index] if cell and not cell.endswith(":")}

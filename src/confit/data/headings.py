@@ -94,4 +94,5 @@ def names_specimen(heading: str) -> bool:
 
 def is_familiar(heading: str) -> bool:
     name = split_unit(heading)[0]
-    return spelling(name) in map(spelling, QUANTITIES) or names_study(name) or names_specimen(name)
+    known = map(spelling, (*QUANTITIES, "strain", "stress", "force", "load"))
+    return spelling(name) in known or names_study(name) or names_specimen(name)
