@@ -65,6 +65,7 @@ def select(
             lacking.append(error)
     if lacking:
         missing = [name for error in lacking for name in error.names]
+        missing = [name for name in missing if model.defaults.get(name) not in missing]
         raise lacking[0] if len(lacking) == 1 else MissingColumn(table, *missing)
     if weights:
         found[WEIGHT] = weights_of(variables, weights)

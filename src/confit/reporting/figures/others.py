@@ -43,7 +43,8 @@ def comparison_drawings(comparison: Mapping[str, Any]) -> list[Drawing]:
                 alone=best["name"],
             )
             kind = "The black box" if variant == "black box" else f"The best {variant} model"
-            caption = f"{kind}, {best['name']}, on data it was not fitted to, with lines at ±20%."
+            tried = "" if variant == "published" else " on data left out,"
+            caption = f"{kind}, {best['name']},{tried} with lines at ±20%."
             height = 3.3 + canvas.legend_height(canvas.point_entries(groups))
             drawings.append(Drawing(f"parity-{variant.replace(' ', '-')}", caption, draw, height))
     return drawings
