@@ -51,9 +51,8 @@ def spread_of(fit: Estimate, units: Units) -> Spread:
 def _jackknife(fit: Estimate, units: Units) -> Array:
     """A root of the leave-one-study-out covariance (CR3), in the fit's orthonormal basis."""
     basis, rank = fit.basis, fit.basis.shape[1]
-    influence = fit.residuals * fit.problem.loss_weights(fit.residuals) / fit.curvature
     leverage = np.stack([units.sums(basis * basis[:, [j]]) for j in range(rank)], axis=1)
-    scores = units.sums(basis * influence[:, None])
+    scores = units.sums(basis * fit.influence[:, None])
     kept, axes = np.linalg.eigh(np.eye(rank) - leverage)
     alone = kept < 1e-8
     shifts = np.einsum(

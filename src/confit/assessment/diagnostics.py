@@ -98,7 +98,7 @@ def _normality(residuals: Array) -> list[str]:
 
 def _influence(fit: Estimate, names: Sequence[str]) -> list[str]:
     leverage, rank = (fit.basis**2).sum(axis=1), max(fit.basis.shape[1], 1)
-    pull = fit.residuals * fit.problem.loss_weights(fit.residuals) / fit.curvature
+    pull = fit.influence
     cook = pull**2 * leverage / (rank * fit.variance * np.maximum(1 - leverage, 1e-12) ** 2)
     # 4/n alone flags one row in twenty of clean data.
     strong = [i for i in np.argsort(-cook).tolist() if cook[i] > min(1.0, max(0.1, 20 / len(cook)))]

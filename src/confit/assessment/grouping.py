@@ -8,6 +8,11 @@ import numpy as np
 from confit.arrays import Array
 
 
+def content_order(columns: list[Array]) -> Array:
+    """The rows sorted by value, rounded so that a change of units breaks no tie another way."""
+    return np.lexsort([column.astype(np.float32) for column in columns])
+
+
 @dataclass(frozen=True)
 class Units:
     """Studies if `names` is set, and otherwise single rows."""
@@ -21,8 +26,7 @@ class Units:
         if groups is not None and len(set(groups)) > 1:
             names, index = np.unique(groups.astype(str), return_inverse=True)
             return cls(index, names.tolist())
-        # Rounded, so that a change of units does not break ties another way.
-        return cls(np.lexsort([column.astype(np.float32) for column in columns]).argsort(), None)
+        return cls(content_order(columns).argsort(), None)
 
     @property
     def count(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from confit import progress
 from confit.arrays import Array
 from confit.assessment.baseline import BLACK_BOX, black_box
-from confit.assessment.grouping import Units
+from confit.assessment.grouping import Units, content_order
 from confit.assessment.statistics import accuracy, aicc
 from confit.assessment.validation import assign_folds, validate
 from confit.calibration.entrants import Entrants, find_entrants, on_common_rows
@@ -97,7 +97,8 @@ def compare(
         for name, values in sample.values.items()
         if name != first.equation.output and np.isfinite(values).all()
     }
-    units = Units.of(first.groups, [*features.values(), first.tests])
+    columns = [*features.values(), first.tests]
+    units = Units.of(first.groups, columns)
     folds = assign_folds(units, recipe.seed)
     entries = []
     with worker_pool(workers):
@@ -107,9 +108,7 @@ def compare(
                 entries += _entries(sample, recipe, units, folds, entrants)
         if not entries:
             raise FitError(entrants.skipped[-1]["reason"])
-        order = np.lexsort(
-            [values.astype(np.float32) for values in (*features.values(), first.tests)]
-        )
+        order = content_order(columns)
         guessed = black_box(
             np.column_stack(list(features.values())), first.tests, folds, order, recipe.seed
         )

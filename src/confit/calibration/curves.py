@@ -52,11 +52,9 @@ def series_of(built: Curve) -> dict[str, Any]:
     return {x: built.strain, y: built.stress, **built.extra}
 
 
-def tabulated_curve(
-    data: Any, reading: ReadOptions | None = None, naming: Naming | None = None
-) -> Curve:
+def tabulated_curve(data: Any) -> Curve:
     """A curve from a table of strain and stress, made to start at the origin."""
-    record = read_record(data, Specimen(), reading or ReadOptions(), naming or Naming())
+    record = read_record(data, Specimen(), ReadOptions(), Naming())
     found = loading_envelope(record.curve)
     loaded = found.strain > 0
     if not loaded.any():

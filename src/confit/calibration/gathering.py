@@ -76,13 +76,7 @@ def catalogue_model(recipe: Recipe) -> Model:
             raise InputError(
                 f'{model.name} has no output "{output}"; it has {listed(model.outputs)}.'
             )
-    equations = tuple(
-        replace(
-            eq, coefficients={k: recipe.published.get(k, v) for k, v in eq.coefficients.items()}
-        )
-        for eq in model.equations
-    )
-    return replace(model, equations=equations)
+    return model.with_coefficients(recipe.published)
 
 
 def fixed_values(equation: Equation, recipe: Recipe) -> dict[str, float]:

@@ -93,7 +93,8 @@ def fit_output(sample: Sample, recipe: Recipe) -> dict[str, Any]:
         },
     }
     if published is not None and before is not None:
-        result |= _against_published(sample, fit, published, before, units, validation.predictions)
+        left_out = validation.predictions
+        result |= _against_published(sample, fit, predicted, published, before, units, left_out)
     return result
 
 
@@ -139,9 +140,15 @@ def _weaker_than_unconfined(sample: Sample) -> list[str]:
 
 
 def _against_published(
-    sample: Sample, fit: Estimate, published: Problem, before: Array, units: Units, left_out: Array
+    sample: Sample,
+    fit: Estimate,
+    predicted: Array,
+    published: Problem,
+    before: Array,
+    units: Units,
+    left_out: Array,
 ) -> dict[str, Any]:
-    problem, predicted = fit.problem, fit.problem.predict(fit.theta)
+    problem = fit.problem
     comparable = replace(
         problem,
         equation=published.equation,

@@ -90,7 +90,7 @@ def _predicted(
         for name, rows in outside(values, ranges).items():
             extrapolated |= rows
             low, high = ranges[name]
-            unit = model.quantity(name).unit if "/" not in name else ""
+            unit = model.quantity(name).unit
             span = f"{low:.4g} to {high:.4g} {unit or ''}".strip()
             for i in np.flatnonzero(rows).tolist():
                 notes[i][f"{name} = {values[name][i]:.4g} is outside {span}"] = None

@@ -1,7 +1,7 @@
 """What predicts: a published model, one assembled from refitted factors, or a calibration."""
 
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -45,7 +45,7 @@ def choose_predictor(
                 "--factors refitted is for models built from factors, such as hussain2005-hss."
             )
         return Predictor(
-            with_coefficients(found, assembled(found)), f"{found.name}, refitted factors"
+            found.with_coefficients(assembled(found)), f"{found.name}, refitted factors"
         )
     if found:
         return Predictor(
@@ -57,14 +57,6 @@ def choose_predictor(
         raise InputError(f"{loaded.id} has no data and so no coefficients. Use --model.")
     content = loaded.to_dict()
     return Predictor(stored_model(content), f"{loaded.id}, recalibrated", content)
-
-
-def with_coefficients(model: Model, values: dict[str, float]) -> Model:
-    equations = tuple(
-        replace(eq, coefficients={name: values.get(name, v) for name, v in eq.coefficients.items()})
-        for eq in model.equations
-    )
-    return replace(model, equations=equations)
 
 
 def assembled(model: Model, as_printed: bool = False) -> dict[str, float]:

@@ -112,30 +112,21 @@ class Calibration(Result):
         return f"<Calibration {self.id}: {values or self.verdict}; n={self.n}>"
 
 
+def stored_equation(name: str, output: Mapping[str, Any]) -> Equation:
+    values = {key: float(entry["value"]) for key, entry in output["coefficients"].items()}
+    return Equation(name, output["equation"], values, output["shorthand"], output["residual"])
+
+
 def stored_model(content: Mapping[str, Any]) -> Model:
     """The model with its refitted equations, as they were when the calibration was made."""
     about = content["model"]
-    refitted = {
-        name: Equation(
-            name,
-            output["equation"],
-            {key: float(entry["value"]) for key, entry in output["coefficients"].items()},
-            output["shorthand"],
-            output["residual"],
-        )
-        for name, output in content["outputs"].items()
-    }
+    refitted = {name: stored_equation(name, output) for name, output in content["outputs"].items()}
     if about["name"] == "formula":
         quantities = {name: Quantity(**entry) for name, entry in about["quantities"].items()}
         inputs, equations = tuple(about["inputs"]), tuple(refitted.values())
         return Model("formula", about["title"], "", inputs, equations, quantities=quantities)
-    model = get_model(about["name"])
-    fixed = content["recipe"].get("fix", {})
-    equations = tuple(
-        refitted.get(eq.output)
-        or replace(eq, coefficients={k: fixed.get(k, v) for k, v in eq.coefficients.items()})
-        for eq in model.equations
-    )
+    model = get_model(about["name"]).with_coefficients(content["recipe"].get("fix", {}))
+    equations = tuple(refitted.get(eq.output, eq) for eq in model.equations)
     return replace(model, equations=equations, terms={**model.terms, **about["terms"]})
 
 

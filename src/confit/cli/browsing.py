@@ -13,8 +13,7 @@ from confit.errors import InputError, suggest
 
 def list_all(json: o.Json = False) -> None:
     """List the models, the bundled fits and the datasets."""
-    from confit.reporting.catalogue import contents
-    from confit.reporting.tables.table import Table
+    from confit.reporting.catalogue import contents, listing
     from confit.reporting.terminal import page
 
     found = contents()
@@ -23,15 +22,7 @@ def list_all(json: o.Json = False) -> None:
         "fits": "Fits (confit reproduce)",
         "datasets": "Datasets (DATA)",
     }
-    tables = [
-        Table(
-            title,
-            ["Name", "What it is"],
-            [[each["name"], each["title"]] for each in found[key]],
-            "l",
-        )
-        for key, title in titles.items()
-    ]
+    tables = [listing(title, found[key]) for key, title in titles.items()]
     io.show(json, found, page([*tables, "`confit show NAME` says more of each."]))
 
 

@@ -91,7 +91,6 @@ def section(
             )
         analysis = StripAnalysis(shape, concrete, bars)
         response, diagram = analysis.moment_curvature(load), analysis.interaction()
-        response.moment[abs(response.moment) < 1e-12 * abs(response.moment).max()] = 0  # rounding
         series = {key: getattr(response, key) for key in ("curvature", "moment", "top_strain")}
         tables = {
             "moment-curvature": curves.shown(series),

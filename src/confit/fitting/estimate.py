@@ -46,6 +46,11 @@ class Estimate:
         squares = (self.residuals / self.problem.loss_scale) ** 2
         return float(LOSSES[self.problem.loss].curvature(squares).mean())
 
+    @property
+    def influence(self) -> Array:
+        """Each row's pull on the estimate: its residual, as the loss damps it."""
+        return self.residuals * self.problem.loss_weights(self.residuals) / self.curvature
+
     def excess(self, cost: float) -> float:
         """How far a cost lies above the minimum, in units of the residual variance."""
         rise = max(cost - self.problem.cost(self.theta), 0.0)

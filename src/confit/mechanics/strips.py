@@ -109,6 +109,7 @@ class StripAnalysis:
         curvature, top = curvature[np.isfinite(top)], top[np.isfinite(top)]
         top = np.where(np.abs(top) < 1e-11, 0, top)  # an unloaded section, to the last digit
         force, moment = self.resultants(top, curvature)
+        moment[np.abs(moment) < 1e-12 * np.abs(moment).max()] = 0  # likewise an unbent one
         bar_strain = np.abs(top[-1] - curvature[-1] * self.section.bar_depths).max(initial=0)
         if top[-1] > 0.999 * self.concrete.strain[-1]:
             failure = "the concrete reaches the end of its curve"

@@ -1,7 +1,8 @@
 """The Model type."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -61,6 +62,14 @@ class Model:
     @property
     def coefficients(self) -> dict[str, float | None]:
         return {k: v for equation in self.equations for k, v in equation.coefficients.items()}
+
+    def with_coefficients(self, values: Mapping[str, float]) -> Self:
+        """The model with these values in place of its own; other names are passed over."""
+        equations = tuple(
+            replace(eq, coefficients={k: values.get(k, v) for k, v in eq.coefficients.items()})
+            for eq in self.equations
+        )
+        return replace(self, equations=equations)
 
     def quantity(self, name: str) -> Quantity:
         return self.quantities.get(name) or QUANTITIES.get(name) or Quantity(name, "")

@@ -26,6 +26,10 @@ def contents() -> dict[str, list[dict[str, Any]]]:
     }
 
 
+def listing(title: str, entries: list[dict[str, Any]]) -> Table:
+    return Table(title, ["Name", "What it is"], [[e["name"], e["title"]] for e in entries], "l")
+
+
 def describe_model(model: Model) -> dict[str, Any]:
     defaults = {**model.defaults, **(model.curve.options if model.curve else {})}
     behind = expression.names(*(expression.parse(formula) for formula in model.defaults.values()))

@@ -62,16 +62,7 @@ def of_study(study: str) -> Description:
         kind: [each for each in entries if each["name"].replace("/", "-").startswith(f"{study}-")]
         for kind, entries in catalogue.contents().items()
     }
-    tables = [
-        Table(
-            kind.capitalize(),
-            ["Name", "What it is"],
-            [[e["name"], e["title"]] for e in entries],
-            "l",
-        )
-        for kind, entries in found.items()
-        if entries
-    ]
+    tables = [catalogue.listing(kind.capitalize(), each) for kind, each in found.items() if each]
     return found, page(tables)
 
 

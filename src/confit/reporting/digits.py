@@ -4,14 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from confit.data.units import display_unit
-from confit.models.equation import Equation
 
 UNKNOWN = "–"
-# Rounded coefficients must still give the fitted predictions to within this.
-ROUNDING_TOLERANCE = 0.002
 
 
 def significant(value: float | None, digits: int = 4) -> str:
@@ -47,27 +42,6 @@ def uncertainty(coefficient: Mapping[str, Any]) -> float | None:
     """The standard error, or what the interval implies if studies make it wider."""
     low, high = coefficient["interval"] or (0, 0)
     return max(coefficient["stderr"] or 0, (high - low) / 4) or None
-
-
-def equation_of(name: str, output: Mapping[str, Any]) -> Equation:
-    values = {key: entry["value"] for key, entry in output["coefficients"].items()}
-    return Equation(name, output["equation"], values, output["shorthand"], output["residual"])
-
-
-def extra_digits(name: str, output: Mapping[str, Any]) -> int:
-    """Correlated coefficients, each rounded to its own error, can spoil the equation."""
-    equation, specimens = equation_of(name, output), output["specimens"]
-    inputs = {key: np.array(values, dtype=float) for key, values in specimens["inputs"].items()}
-    exact = np.array(specimens["refitted"], dtype=float)
-    size = np.maximum(np.abs(exact), 0.01 * np.nanmax(np.abs(exact)))
-    for extra in range(9):
-        shown = {
-            key: float(to_uncertainty(entry["value"], uncertainty(entry), extra))
-            for key, entry in output["coefficients"].items()
-        }
-        if not (np.abs(equation.predict(inputs | shown) - exact) > ROUNDING_TOLERANCE * size).any():
-            break
-    return extra
 
 
 def with_unit(value: float | None, internal: str | None) -> str:

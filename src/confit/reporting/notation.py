@@ -90,7 +90,7 @@ def latex_text(text: str) -> str:
 
 
 class Latex:
-    """Also valid as Matplotlib's mathtext, as far as symbols go."""
+    """The pieces as LaTeX. A subclass writes the same pieces in another markup."""
 
     _OPERATORS: ClassVar = {
         "<=": r"\le ",

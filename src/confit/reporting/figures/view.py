@@ -8,9 +8,8 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.assessment.bands import Bands, bands
-from confit.calibration.result import stored_spread
+from confit.calibration.result import stored_equation, stored_spread
 from confit.models.equation import Equation
-from confit.reporting.digits import equation_of
 from confit.reporting.figures.canvas import scaled, symbol_text
 
 
@@ -25,7 +24,7 @@ class View:
     def of(cls, fit: Mapping[str, Any], name: str) -> Self:
         output = fit["outputs"][name]
         inputs = {k: np.array(v, dtype=float) for k, v in output["specimens"]["inputs"].items()}
-        return cls(equation_of(name, output), output, fit["model"], inputs)
+        return cls(stored_equation(name, output), output, fit["model"], inputs)
 
     def series(self, key: str) -> Array:
         return np.array(self.output["specimens"][key], dtype=float)

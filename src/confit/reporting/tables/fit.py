@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from confit.calibration.result import stored_equation
 from confit.data.units import display_unit
 from confit.reporting.digits import (
     UNKNOWN,
-    extra_digits,
     fixed,
     significant,
     to_uncertainty,
@@ -15,13 +17,32 @@ from confit.reporting.digits import (
 )
 from confit.reporting.tables.table import SHOWN_ROWS, Content, Table, shown_columns
 
+# Rounded coefficients must still give the fitted predictions to within this.
+ROUNDING_TOLERANCE = 0.002
+
 
 def unit_of(fit: Content, name: str) -> str | None:
     return fit["model"]["quantities"].get(name, {}).get("unit")
 
 
+def _extra_digits(name: str, output: Content) -> int:
+    """Correlated coefficients, each rounded to its own error, can spoil the equation."""
+    equation, specimens = stored_equation(name, output), output["specimens"]
+    inputs = {key: np.array(values, dtype=float) for key, values in specimens["inputs"].items()}
+    exact = np.array(specimens["refitted"], dtype=float)
+    size = np.maximum(np.abs(exact), 0.01 * np.nanmax(np.abs(exact)))
+    for extra in range(9):
+        shown = {
+            key: float(to_uncertainty(entry["value"], uncertainty(entry), extra))
+            for key, entry in output["coefficients"].items()
+        }
+        if not (np.abs(equation.predict(inputs | shown) - exact) > ROUNDING_TOLERANCE * size).any():
+            break
+    return extra
+
+
 def rounded_values(name: str, output: Content) -> dict[str, str]:
-    extra = extra_digits(name, output)
+    extra = _extra_digits(name, output)
     return {
         k: to_uncertainty(c["value"], uncertainty(c), extra)
         for k, c in output["coefficients"].items()
