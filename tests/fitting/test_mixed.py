@@ -39,7 +39,19 @@ def test_mixed_agrees_with_nlme(tests, settings, peer):
         assert found[name].stderr == pytest.approx(error, rel=0.25)
 
 
-def posterior(tests, law, centre, deviation):
+def covariance_of_the_prior(tests, model):
+    """As docs/methods.md states it."""
+    if model == "cusson1995":
+        return np.diag([1.05, 0.35]) ** 2
+    x, published = (tests["fl"] / tests["fco"]).to_numpy(), np.array([2.254, 2])
+    terms = np.column_stack([np.sqrt(1 + 7.94 * x) - 1, -x]) * published
+    gain = terms.sum(axis=1)
+    own, effect = gain @ gain / (terms**2).sum(), gain @ terms / np.linalg.norm(gain @ terms)
+    shares = own * (np.eye(2) - (1 - own) * np.outer(effect, effect)) + (1 - own)
+    return 0.5**2 * np.outer(published, published) * shares
+
+
+def posterior(tests, law, centre, covariance):
     """The model as docs/methods.md states it, sampled with no straightening and no grid."""
     emcee = pytest.importorskip("emcee")
     x, y = (tests["fl"] / tests["fco"]).to_numpy(), np.log(tests["fcc"] / tests["fco"]).to_numpy()
@@ -54,7 +66,9 @@ def posterior(tests, law, centre, deviation):
         inside = (residuals**2).sum(axis=1) - means**2 @ sizes
         found = inside / within[:, 0] + (len(y) - len(sizes)) * np.log(within[:, 0])
         found += (means**2 / of_means + np.log(of_means)).sum(axis=1)
-        found += (((walkers - [*centre, *scatter]) / [*deviation, 0.5, 0.7]) ** 2).sum(axis=1)
+        moved = walkers[:, :2] - centre
+        found += (moved @ np.linalg.inv(covariance) * moved).sum(axis=1)
+        found += (((walkers[:, 2:] - scatter) / [0.5, 0.7]) ** 2).sum(axis=1)
         return np.nan_to_num(-found / 2, nan=-np.inf, neginf=-np.inf)
 
     start = [*centre, *scatter] + 0.02 * np.random.default_rng(0).normal(size=(60, 4))
@@ -84,8 +98,8 @@ def root_law(x, a, c):
 def test_update_agrees_with_emcee(design, law, errors):
     tests = drawn(design)
     found = confit.fit(tests, model=design.model, method="update").outputs["fcc"]
-    moved = found.update.coefficients.values()
-    draws = posterior(tests, law, [m.published for m in moved], [m.prior_deviation for m in moved])
+    published = [each.published for each in found.update.coefficients.values()]
+    draws = posterior(tests, law, published, covariance_of_the_prior(tests, design.model))
     for (name, each), sample in zip(found.update.coefficients.items(), draws.T, strict=True):
         assert each.value == pytest.approx(sample.mean(), abs=errors * sample.std())
         assert found.coefficients[name].stderr == pytest.approx(sample.std(), rel=0.25)
@@ -160,13 +174,14 @@ def test_a_published_zero_can_move():
     assert result.coefficients == pytest.approx({"a": 1, "b": 3}, abs=0.1)
 
 
-def test_terms_that_cancel_share_the_priors_doubt():
-    tests = drawn(ONE.but(model="mander1988"))
+def test_terms_that_cancel_move_together():
+    tests = drawn(ONE.but(model="mander1988", gain=1.8, between=0, within=0.01))
     update = confit.fit(tests, model="mander1988", method="update").outputs["fcc"].update
-    x = tests["fl"] / tests["fco"]
-    a, c = (update.coefficients[name].prior_deviation for name in "ac")
-    doubt = np.hypot(a * (np.sqrt(1 + 7.94 * x) - 1), c * x)
-    assert np.linalg.norm(doubt) / np.linalg.norm(mander(x) - 1) == pytest.approx(0.5)
+    variances = covariance_of_the_prior(tests, "mander1988").diagonal()
+    for each, variance in zip(update.coefficients.values(), variances, strict=True):
+        assert each.prior_deviation**2 == pytest.approx(variance)
+        assert each.value == pytest.approx(1.8 * each.published, abs=2 * each.stderr)
+    assert update.conflict is None
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])

@@ -90,7 +90,7 @@ def coefficient_root(errors: Errors) -> tuple[Array, float]:
         precision = Products(labs, errors.slopes @ fit.inverse).at(betweens, withins)
         from_prior = np.zeros((rank, rank))
         if prior := fit.independent.prior:
-            scaled = fit.inverse / prior.deviation[:, None]
+            scaled = prior.whitening @ fit.inverse
             from_prior = scaled.T @ scaled
         covariances = np.linalg.pinv(precision + from_prior, hermitian=True)
         pull = fit.independent.residuals(fit.theta)[: fit.problem.n]

@@ -38,14 +38,14 @@ class Decorrelated(Problem):
             )
         if self.prior is None:
             return rows[:, 0]
-        beliefs = (self.prior.centre - theta) / self.prior.deviation
+        beliefs = self.prior.whitening @ (self.prior.centre - theta)
         return np.concatenate([rows[:, 0], self.variances.within * beliefs])
 
     def jacobian(self, theta: Array) -> Array:
         rows = self.labs.decorrelated(self.plain.jacobian(theta), self.variances.ratio)
         if self.prior is None:
             return rows
-        return np.vstack([rows, np.diag(self.variances.within / self.prior.deviation)])
+        return np.vstack([rows, self.variances.within * self.prior.whitening])
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def _posed(
     """With the standard deviations that the equation, straightened at `theta`, implies."""
     residuals, slopes = problem.residuals(theta), problem.jacobian(theta)
     if prior:
-        residuals, slopes = residuals + slopes @ (theta - prior.centre), slopes * prior.deviation
+        residuals, slopes = residuals + slopes @ (theta - prior.centre), slopes @ prior.root
     variances = weigh(labs, residuals, slopes, assumed, prior is not None, near)
     shared = {each.name: getattr(problem, each.name) for each in fields(Problem)}
     return Decorrelated(**shared, plain=problem, labs=labs, variances=variances, prior=prior)

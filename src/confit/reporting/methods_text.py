@@ -163,7 +163,7 @@ def _estimator(fit: Fit, output: OutputFit) -> str:
     bias = "a random bias for each laboratory"
     if output.method == "update":
         how = (
-            "updated from their published values, with independent normal priors (nominal "
+            "updated from their published values, with normal priors (nominal "
             f"coefficient of variation {100 * recipe.prior_cov:g}%)"
         )
         how += f" and {bias}," if _has_laboratories(output) else ","
