@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from confit.assessment.verdict import SIGNIFICANCE
 from confit.results.assessment import Advice, AdviceKind, ErrorMeasure
 
 WORTHWHILE = 0.95  # a refit's error must be below this share of the published equation's
-# With fewer studies, the error on those left out is mostly their own biases. The error on the
-# tests that were fitted then decides, unless the other is this many times the published one's.
+# With fewer studies, the error on those left out is mostly their own biases. Another gain will
+# then do, unless that error is this many times the published one's.
 STUDIES_TO_VALIDATE, FAR_WORSE = 5, 1.5
 
 
@@ -30,7 +30,8 @@ class Gain(NamedTuple):
     measure: ErrorMeasure
     before: float | None
     after: float | None
-    fitted: bool = False  # whether the tests are those that the refit was fitted to
+    # On tests left out of the fit; on those in it; or left out, and less each study's mean error.
+    basis: Literal["left out", "fitted", "within"] = "left out"
 
     @property
     def worthwhile(self) -> bool:
@@ -44,14 +45,22 @@ class Gain(NamedTuple):
         style, error = (".1%", "error") if self.measure == "rms_log" else (".3g", "RMSE")
         if f"{self.before:{style}}" == f"{self.after:{style}}" and "%" in style:
             style = ".2%"
-        tests = "these tests" if self.fitted else f"{unseen} that it had not seen"
-        return (
-            f"On {tests}, {subject} has an {error} of {self.after:{style}}, "
+        tests = "these tests" if self.basis == "fitted" else f"{unseen} that it had not seen"
+        errors = (
+            f"{subject} has an {error} of {self.after:{style}}, "
             f"against {self.before:{style}} for the published one."
         )
+        if self.basis == "within":
+            return (
+                f"Within {tests}, with each one's bias set aside, {errors} It is no nearer to "
+                "their average level, which so few studies cannot settle."
+            )
+        return f"On {tests}, {errors}"
 
 
-def gain(tests: Array, published: Array, predicted: Array, studies: Array) -> Gain:
+def gain(
+    tests: Array, published: Array, predicted: Array, studies: Array, within: bool = False
+) -> Gain:
     """The two root mean square errors, with each study counted once."""
     both = np.isfinite(published) & np.isfinite(predicted)
     with np.errstate(all="ignore"):
@@ -62,9 +71,12 @@ def gain(tests: Array, published: Array, predicted: Array, studies: Array) -> Ga
     # A few rows cannot speak for the rest, as when one study holds nearly all the tests.
     if not both.any() or 2 * both.sum() < np.isfinite(published).sum():
         return Gain(measure, None, None)
-    weights = 1 / np.bincount(studies[both])[studies[both]]
+    studies = studies[both]
+    weights = 1 / np.bincount(studies)[studies]
+    if within:
+        errors -= [np.bincount(studies, weights * each)[studies] for each in errors]
     before, after = np.sqrt(errors**2 @ weights / weights.sum())
-    return Gain(measure, float(before), float(after))
+    return Gain(measure, float(before), float(after), "within" if within else "left out")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,15 +119,14 @@ class Case:
         studies = self.units.laboratories
         found = gain(self.tests, self.published, refit.left_out, studies)
         few = self.units.names and self.units.count < STUDIES_TO_VALIDATE
-        if (
-            few
-            and found.after
-            and found.before
-            and WORTHWHILE <= found.after / found.before < FAR_WORSE
-        ):
-            fitted = gain(self.tests, self.published, refit.fitted, studies)
-            return fitted._replace(fitted=True) if fitted.worthwhile else found
-        return found
+        if not (few and found.after and found.before):
+            return found
+        if not WORTHWHILE <= found.after / found.before < FAR_WORSE:
+            return found
+        others = [gain(self.tests, self.published, refit.fitted, studies)._replace(basis="fitted")]
+        if refit.unbiased is not None:  # such a fit does not follow the level of its studies
+            others.append(gain(self.tests, self.published, refit.left_out, studies, within=True))
+        return next((each for each in others if each.worthwhile), found)
 
     @cached_property
     def _gain(self) -> Gain:
@@ -198,7 +209,7 @@ class Case:
         if not self.refit.sound:
             headline = "Keep the published values, and do not use this refit"
             return "unsound", [f"{headline}: it is physically unsound.", agree]
-        if self._gain.fitted:
+        if self._gain.basis != "left out":
             return "keep", ["Keep the published values.", agree]
         if not self._gain.worthwhile:
             return "keep", ["Keep the published values.", agree, evidence]
