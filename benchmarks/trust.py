@@ -17,6 +17,7 @@ from laboratories import D3, D4, D6, D12, LAWS, ONE, Design, wrapped_strains
 import confit
 
 LEAST_SQUARES, MIXED, UPDATE = METHODS = ("least-squares", "mixed", "update")
+RUNS = 1000  # fewer cannot tell a share from a floor that is a few points away
 CURVE = np.geomspace(0.03, 0.6, 30)
 THREE_COEFFICIENTS = {
     "cusson1995": ("fcc/fco = c + A*(fl/fco)^B", {"c": 1, "A": 2.1, "B": 0.7}),
@@ -28,27 +29,40 @@ THREE_COEFFICIENTS = {
 RIVALS = ["cusson1995", "mander1988", "richart1928", "razvi1999", "eurocode2"]
 
 
+def fitted(design, method, random, **settings):
+    try:
+        return confit.fit(design.tests(random), method=method, bootstrap=0, **settings)
+    except confit.FitError:
+        return None
+
+
+def advised(design, method, random):
+    result = fitted(design, method, random, model=design.model)
+    return {"failed": not result, "recalibrate": bool(result and result.advice.recalibrate)}
+
+
 def calibrated(design, method, random, **settings):
     """What one fit says, and how it then does on tests from new laboratories."""
     settings = settings or {"model": design.model}
-    try:
-        result = confit.fit(
-            design.tests(random), method=method, bootstrap=0, scatter={"fco": 0}, **settings
-        )
-    except confit.FitError:
+    result = fitted(design, method, random, scatter={"fco": 0}, **settings)
+    if result is None:
         return {"failed": 1, "recalibrate": 0}
     output, new = result.outputs["fcc"], result.predict(design.elsewhere(random))
-    factors = output.design.characteristic_factor, output.design.design_factor or 0
-    name, first = next(iter(output.coefficients.items()))
+    first = next(iter(output.coefficients.values()))
     low, high = first.interval or (np.nan, np.nan)
+    values = {
+        "characteristic": output.design.characteristic_factor * new["fcc_pred"],
+        "design": output.design.design_factor * new["fcc_pred"],
+        "own characteristic": new["fcc_characteristic"],
+        "own design": new["fcc_design"],
+    }
     return {
         "failed": 0,
         "recalibrate": result.advice.recalibrate,
         "covered": new["fcc"].between(new["fcc_low"].fillna(0), new["fcc_high"]).mean(),
-        "below characteristic": (new["fcc"] < factors[0] * new["fcc_pred"]).mean(),
-        "below design": (new["fcc"] < factors[1] * new["fcc_pred"]).mean(),
+        **{f"below {name}": (new["fcc"] < value).mean() for name, value in values.items()},
         "trend": any("misses some of its effect" in each for each in output.diagnostics),
-        f"{name} covered": low <= design.gain * first.published <= high,
+        "first covered": low <= design.gain * first.published <= high,
     }
 
 
@@ -91,39 +105,54 @@ class Row(NamedTuple):
     least: float = 0.0
     most: float | None = 1.0  # None is the published equation's error
     run: Callable = calibrated
-    methods: tuple[str, ...] = (LEAST_SQUARES, UPDATE)
+    methods: tuple[str, ...] = METHODS
     models: tuple[str, ...] = tuple(LAWS)
 
 
+def below_design(title, design, **settings):
+    return [
+        Row(f"Below the design {which}: {title}", design, figure, most=0.0025, **settings)
+        for which, figure in (("factor", "below design"), ("value", "below own design"))
+    ]
+
+
 _curve = partial(Row, figure="square error", run=curve_error, methods=(UPDATE,))
-_cusson = ("cusson1995",)
+_power = partial(Row, figure="recalibrate", run=advised)
+_SIZES = {"one laboratory": ONE, "D6": D6, "D12": D12}
 ROWS = [
     Row("False advice to recalibrate: one laboratory", ONE, "recalibrate", most=0.08),
     Row("False advice to recalibrate: D12", D12, "recalibrate", most=0.08),
     Row("False advice to recalibrate: D3", D3, "recalibrate", most=0.12),
-    Row("Recalibrate, gain 30% higher: D4", D4.but(gain=1.3), "recalibrate", least=0.9),
-    Row("Recalibrate, gain 30% higher: D12", D12.but(gain=1.3), "recalibrate", least=0.9),
-    Row("Recalibrate, gain 30% higher: D6", D6.but(gain=1.3), "recalibrate", least=0.6),
-    Row("Recalibrate, gain doubled: one laboratory", ONE.but(gain=2), "recalibrate", least=0.8),
+    _power("Recalibrate, gain 30% higher: D4", D4.but(gain=1.3), least=0.9),
+    _power("Recalibrate, gain 30% higher: D12", D12.but(gain=1.3), least=0.9),
+    _power("Recalibrate, gain 30% higher: D6", D6.but(gain=1.3), least=0.6),
+    _power("Recalibrate, gain doubled: one laboratory", ONE.but(gain=2), least=0.8),
     Row("Inside the 95% interval: one laboratory", ONE, "covered", least=0.92),
     *(
-        Row(f"Below the {value} value: {name}", design, f"below {value}", most=most)
-        for value, most in (("characteristic", 0.06), ("design", 0.0025))
-        for name, design in (("one laboratory", ONE), ("D6", D6), ("D12", D12))
+        Row(f"Below the characteristic {which}: {name}", design, figure, most=0.06)
+        for name, design in _SIZES.items()
+        for which, figure in (
+            ("factor", "below characteristic"),
+            ("value", "below own characteristic"),
+        )
     ),
-    Row(
-        "Below the design value: no bias, 6 tests, 3 coefficients",
-        Design((6,), between=0),
-        "below design",
-        most=0.0025,
-        run=three_coefficients,
+    *(row for name, design in _SIZES.items() for row in below_design(name, design)),
+    *below_design(
+        "no bias, 6 tests, 3 coefficients", Design((6,), between=0), run=three_coefficients
     ),
-    _curve("Error of the curve: D12", D12, most=0.032),
-    _curve("Error of the curve: D6", D6, most=0.048),
+    _curve("Error of the curve: D12", D12, most=0.032, methods=(MIXED, UPDATE)),
+    _curve("Error of the curve: D6", D6, most=0.048, methods=(MIXED, UPDATE)),
     *(_curve(f"Error of the curve: {n} tests", Design((n,)), most=None) for n in (3, 6, 12)),
     Row("A false trend: D3", D3, "trend", most=0.05),
-    Row("A false trend: D4", D4, "trend", most=0.05, methods=(LEAST_SQUARES,)),
-    Row("Lower limit of a strain not positive", ONE, "not positive", 0, 0, strains, models=_cusson),
+    Row("A false trend: D4", D4, "trend", most=0.05),
+    Row(
+        "Lower limit of a strain not positive",
+        ONE,
+        "not positive",
+        most=0,
+        run=strains,
+        models=("cusson1995",),
+    ),
     Row(
         "Inside the 95% interval: with controls",
         Design((6,) * 10, controls=3),
@@ -139,23 +168,22 @@ ROWS = [
         methods=(LEAST_SQUARES,),
     ),
 ]
-_wrong = partial(Row, methods=METHODS, models=_cusson)
 WRONG_ASSUMPTIONS = [
-    _wrong(
+    Row(
         "Inside the 95% interval: one laboratory, bias 0.15", ONE.but(between=0.15), "covered", 0.9
     ),
-    _wrong("A inside its interval: one laboratory, A × 1.8", ONE.but(gain=1.8), "A covered", 0.9),
+    Row("Coefficient covered: one laboratory, gain × 1.8", ONE.but(gain=1.8), "first covered", 0.9),
     *(
         row
         for name, design in (
-            ("D12, fco in error, heavy tails", D12.but(batch_error=0.06)),
+            ("D12, fco in error", D12.but(batch_error=0.06)),
             ("D12, bias on the gain", D12.but(on_gain=True)),
         )
         for row in (
-            _wrong(f"A inside its interval: {name}", design, "A covered", 0.9),
-            _wrong(f"Inside the 95% interval: {name}", design, "covered", 0.9),
-            _wrong(f"False advice to recalibrate: {name}", design, "recalibrate", most=0.08),
-            _wrong(f"Below the design value: {name}", design, "below design", most=0.0025),
+            Row(f"Coefficient covered: {name}", design, "first covered", 0.9),
+            Row(f"Inside the 95% interval: {name}", design, "covered", 0.9),
+            Row(f"False advice to recalibrate: {name}", design, "recalibrate", most=0.08),
+            *below_design(name, design),
         )
     ),
 ]
@@ -205,13 +233,10 @@ def print_table(rows, columns, runs):
 
 
 if __name__ == "__main__":
-    count, word = int(sys.argv[1]) if sys.argv[1:] else 200, "".join(sys.argv[2:3])
-    tables = [
-        (ROWS, [(model, method) for model in LAWS for method in (LEAST_SQUARES, UPDATE)]),
-        (WRONG_ASSUMPTIONS, [("cusson1995", method) for method in METHODS]),
-    ]
+    count, word = int(sys.argv[1]) if sys.argv[1:] else RUNS, "".join(sys.argv[2:3])
+    columns = [(model, method) for model in LAWS for method in METHODS]
     misses = sum(
         print_table([row for row in rows if word in row.title], columns, count)
-        for rows, columns in tables
+        for rows in (ROWS, WRONG_ASSUMPTIONS)
     )
     sys.exit(f"{misses} floors are missed; they are in bold." if misses else 0)

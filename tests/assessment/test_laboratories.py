@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 import trust
 from laboratories import D4, D12, ONE
-from scipy import stats
 
 import confit
 
@@ -74,6 +73,18 @@ def test_a_refit_that_is_hardly_better_is_not_recommended():
     assert (advice.kind, advice.recalibrate) == ("no gain", False)
 
 
+def test_a_shape_that_every_study_shows_is_not_hidden_by_their_biases():
+    tests = drawn(D4.but(gain=1.3, between=0, within=0.02))
+    # These biases bring the tests' average level back to the published equation's.
+    tests["fcc"] *= np.repeat(np.exp([-0.2, -0.02, -0.15, -0.05]), 12)
+    result = confit.fit(tests, model="cusson1995", method="update")
+    assert result.coefficients["A"] == pytest.approx(1.3 * 2.1, rel=0.05)
+    assert result.advice.left_out_error > result.advice.published_error
+    assert result.advice.kind == "recalibrate"
+    assert "bias set aside" in result.advice.answer
+    assert "no nearer to their average level" in result.advice.answer
+
+
 def test_a_formula_assumes_no_laboratory_until_told():
     tests, formula = drawn(ONE), "fcc/fco = 1 + A*(fl/fco)^B"
     alone, told = (confit.fit(tests, formula=formula, lab_scatter=s) for s in (None, 0.1))
@@ -111,19 +122,6 @@ def test_a_study_must_be_in_the_calibration():
         confit.predict(model="cusson1995", fco=30, fl=3, study="Smith")
     ungrouped = confit.fit(drawn(ONE).drop(columns="Reference"), model="cusson1995", bootstrap=0)
     assert '"own" alone' in ungrouped.predict(fco=30, fl=3, study="own").attrs["scope"][0]
-
-
-def test_design_values_count_the_coefficients():
-    x = np.linspace(1, 2, 8)
-    y = np.exp(x + np.random.default_rng(0).normal(0, 0.1, 8))
-    tests = pd.DataFrame({"x": x, "y": y})
-    formula = "log(y) = a + b*x + c*x^2"
-    design = confit.fit(tests, formula=formula, scatter={"x": 0}).outputs["y"].design
-    columns = np.vander(x, 3)
-    leverage = np.diag(columns @ np.linalg.pinv(columns))
-    for k, tail in ((design.kn, 0.05), (design.kdn, 0.001)):
-        assert stats.t.sf(k * np.sqrt(1 - leverage), 8 - 3).mean() == pytest.approx(tail, rel=0.02)
-    assert design.design < design.annex_d.design
 
 
 def test_controls_do_not_shrink_the_scatter():

@@ -7,17 +7,19 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from confit.arrays import Array, Values
+from confit.arrays import Array, Numbers, Values
+from confit.assessment.curve_doubt import at_the_least_sure, log_variance
 from confit.assessment.laboratories import Errors
 from confit.assessment.spread import coefficient_root, scatters
 from confit.errors import InputError
 from confit.fitting.mixed import MixedEstimate
 from confit.fitting.variances import quantile
-from confit.results.assessment import DesignValues, Fractiles
+from confit.models.equation import Equation
+from confit.results.assessment import BySpecimen, DesignValues, Fractiles
+from confit.results.record import frozen
 
-K_CHARACTERISTIC, K_DESIGN = 1.64, 3.04  # for an infinite number of tests
+K_INFINITE = 1.64, 3.04  # kn and kd,n for an infinite number of tests
 LARGE_SAMPLE = 100
-MOST_LEVERAGE = 0.9
 
 
 def fractile_factors(n: int) -> tuple[float, float]:
@@ -25,7 +27,7 @@ def fractile_factors(n: int) -> tuple[float, float]:
     from scipy import stats
 
     if n >= LARGE_SAMPLE:
-        return K_CHARACTERISTIC, K_DESIGN
+        return K_INFINITE
     kn, kdn = stats.t.ppf([0.95, 0.999], n - 1) * np.sqrt(1 + 1 / n)
     return float(kn) if n >= 3 else np.nan, float(kdn) if n >= 4 else np.nan
 
@@ -45,9 +47,47 @@ def input_scatter(
     return centre, float(np.sqrt(sum((elasticity(n) * cov) ** 2 for n, cov in scatter.items())))
 
 
-def _factor(b: float, k_infinite: float, k: float, q_delta: float, q_rt: float, q: float) -> float:
+def _logarithmic(v_delta: float, v_rt: float) -> Array:
+    """Qδ, Qrt and Q."""
+    return np.asarray(np.sqrt(np.log1p(np.array([v_delta, v_rt, np.hypot(v_delta, v_rt)]) ** 2)))
+
+
+def _factor(b: float, k_infinite: float, k: Numbers, v_delta: float, v_rt: float) -> Array:
     """A fractile over the prediction. `k` goes with the model's scatter, not the inputs'."""
-    return float(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
+    q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
+    return np.asarray(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
+
+
+def _fractiles(
+    n: int,
+    b: float,
+    v_delta: float,
+    v_rt: float,
+    factors: tuple[float, float],
+    g: float,
+    scatter: Mapping[str, float],
+) -> Fractiles:
+    characteristic = design = b
+    if v_delta or v_rt:
+        characteristic, design = (
+            float(_factor(b, k_infinite, k, v_delta, v_rt))
+            for k_infinite, k in zip(K_INFINITE, factors, strict=True)
+        )
+    return Fractiles(
+        n=n,
+        b=b,
+        v_delta=v_delta,
+        v_rt=v_rt,
+        kn=factors[0],
+        kdn=factors[1],
+        characteristic_factor=characteristic,
+        design_factor=design,
+        at_mean_inputs=g,
+        characteristic=characteristic * g,
+        design=design * g,
+        gamma_m=characteristic / design if design else None,
+        scatter=scatter,
+    )
 
 
 def design_values(
@@ -62,74 +102,60 @@ def design_values(
         raise InputError("Design values need a positive test and prediction in every row.")
     b = tests @ predictions / (predictions @ predictions)
     v_delta = np.sqrt(np.expm1(np.log(tests / (b * predictions)).var(ddof=1)))
-    v_r = np.hypot(v_delta, v_rt)
-    q_delta, q_rt, q = np.sqrt(np.log1p(np.array([v_delta, v_rt, v_r]) ** 2))
-
-    def factor(k_infinite: float, k: float) -> float:
-        if len(tests) >= LARGE_SAMPLE or q == 0:
-            return float(b * np.exp(-k * q - q**2 / 2))
-        return _factor(b, k_infinite, k, q_delta, q_rt, q)
-
-    kn, kdn = fractile_factors(len(tests))
-    characteristic, design = factor(K_CHARACTERISTIC, kn), factor(K_DESIGN, kdn)
-    return Fractiles(
-        n=len(tests),
-        b=float(b),
-        v_delta=v_delta,
-        v_rt=v_rt,
-        kn=kn,
-        kdn=kdn,
-        characteristic_factor=characteristic,
-        design_factor=design,
-        at_mean_inputs=g,
-        characteristic=characteristic * g,
-        design=design * g,
-        gamma_m=characteristic / design if design else None,
-        scatter=scatter or {},
-    )
+    n = len(tests)
+    return _fractiles(n, float(b), v_delta, v_rt, fractile_factors(n), g, scatter or {})
 
 
 def for_a_new_laboratory(plain: Fractiles, errors: Errors) -> DesignValues:
     """Annex D's formulas, with the scatter and fractile factors of a test yet to be made."""
     fit, logs = errors.fit, errors.on_logs()
-    variances, used, mixed = logs.variances, logs.labs.used, isinstance(fit, MixedEstimate)
+    variances, mixed = logs.variances, isinstance(fit, MixedEstimate)
     q_delta = float(np.hypot(*scatters(logs)))
     root = coefficient_root(errors if mixed else logs)[0]
-    # The equation is less sure at a new specimen than at one that it was fitted to.
-    leverage = np.minimum((fit.basis**2).sum(axis=1), MOST_LEVERAGE)
-    line = (((logs.slopes @ root) ** 2).sum(axis=1) / (1 - leverage))[used]
-    # The new specimen is like any one of the tests, and those at the ends decide the far tail.
-    widening = np.nan_to_num(1 + line / q_delta**2, nan=1.0)
-    steps, counts = np.unique(np.round(np.log(widening), 2), return_counts=True)
     totals = variances.betweens**2 + variances.withins**2
-    shares = np.outer(totals / (variances.between**2 + variances.within**2), np.exp(steps))
-    weights = np.outer(variances.weights, counts / counts.sum())
-    kn, kdn = (
-        np.nan if given is None else float(quantile(weights.ravel(), shares.ravel(), level)[0])
-        for given, level in ((plain.kn, 0.95), (plain.kdn, 0.999))
-    )
+    totals /= variances.between**2 + variances.within**2
+
+    def factors(curve: Array, chances: Array) -> tuple[float, float]:
+        """kn and kd,n, if the prediction has each of these variances by these chances."""
+        shares = np.outer(totals, 1 + curve / q_delta**2).ravel()
+        weights = np.outer(variances.weights, chances).ravel()
+        kn, kdn = (
+            np.nan if given is None else float(quantile(weights, shares, level)[0])
+            for given, level in ((plain.kn, 0.95), (plain.kdn, 0.999))
+        )
+        return kn, kdn
+
     b, v_rt, g = plain.b or np.nan, plain.v_rt or 0.0, plain.at_mean_inputs or np.nan
-    if mixed:  # it predicts the median of laboratories, and takes no credit for a strong one
-        b = np.exp(min(logs.mean_by_study(logs.residuals), 0) + q_delta**2 / 2)
+    # No credit is taken for strong laboratories, nor for a large one that lifts the equation.
+    of_studies = np.exp(min(logs.mean_by_study(logs.residuals), 0) + q_delta**2 / 2)
+    if mixed:  # it predicts the median of laboratories
+        b = of_studies
+    elif logs.labs.count > 1:
+        b = min(b, of_studies)
     v_delta = np.sqrt(np.expm1(q_delta**2))
-    q_rt, q = np.sqrt(np.log1p([v_rt**2, v_rt**2 + v_delta**2]))
-    characteristic, design = (
-        _factor(b, k_infinite, k, q_delta, q_rt, q)
-        for k_infinite, k in ((K_CHARACTERISTIC, kn), (K_DESIGN, kdn))
-    )
+    for_any = factors(*at_the_least_sure(fit, root, logs.labs.used))
+    kn, kdn = factors(np.zeros(1), np.ones(1))
     return DesignValues(
-        n=plain.n,
-        b=b,
-        v_delta=v_delta,
-        v_rt=v_rt,
-        kn=kn,
-        kdn=kdn,
-        characteristic_factor=characteristic,
-        design_factor=design,
-        at_mean_inputs=g,
-        characteristic=characteristic * g,
-        design=design * g,
-        gamma_m=characteristic / design if design else None,
-        scatter=plain.scatter,
+        **vars(_fractiles(plain.n, b, v_delta, v_rt, for_any, g, plain.scatter)),
         annex_d=plain,
+        by_specimen=BySpecimen(names=fit.problem.free, root=frozen(root), kn=kn, kdn=kdn),
     )
+
+
+@np.errstate(all="ignore")
+def for_specimens(design: DesignValues, equation: Equation, values: Values) -> list[Array]:
+    """The characteristic and design values of each, which fall as the equation grows less sure.
+
+    `values` holds the inputs, the terms and every coefficient.
+    """
+    own = design.by_specimen
+    assert own is not None
+    b, v_delta, v_rt, *factors = np.array(
+        [design.b, design.v_delta, design.v_rt, own.kn, own.kdn], dtype=float
+    )
+    curve = log_variance(equation, values, own.names, np.array(own.root, dtype=float))
+    widening = np.sqrt(1 + curve / np.log1p(v_delta**2))
+    return [
+        equation.predict(values) * _factor(b, k_infinite, k * widening, v_delta, v_rt)
+        for k_infinite, k in zip(K_INFINITE, factors, strict=True)
+    ]

@@ -37,7 +37,8 @@ def predict(
     """The table, with `<output>_pred` in N, mm and MPa, `extrapolated` and `prediction_note`.
 
     A calibration adds the 95% prediction interval, `<output>_low` to `<output>_high`, for a new
-    laboratory or for the calibration's own `study`. `attrs` has the warnings, the dropped rows and
+    laboratory or for the calibration's own `study`. One made with `scatter` adds
+    `<output>_characteristic` and `<output>_design`. `attrs` has the warnings, the dropped rows and
     what was read. `reading` is as for `read`. Any other keyword is an input, in N, mm and MPa or as
     text with a unit; without `data`, it may be a list. `out_units` is "si", "us" or "input",
     for predictions in other units, which `<output>_pred_units` names.

@@ -104,11 +104,9 @@ def prediction_text(prediction: Prediction) -> str:
     """The first rows of the added columns, in the units that reports show."""
     series: list[tuple[str, str | None, Sequence[Number]]] = []
     for output in prediction.outputs:
-        kinds = {"pred": output.predicted, "low": output.low, "high": output.high}
         series += [
             (f"{output.name}_{kind}", output.unit, values[:_PREVIEW])
-            for kind, values in kinds.items()
-            if values
+            for kind, values in output.series.items()
         ]
     labels = next((cells for name, cells in prediction.given.items() if names_specimen(name)), ())
     names = {

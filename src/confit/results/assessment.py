@@ -172,9 +172,21 @@ class Fractiles(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class BySpecimen(Record):
+    """What gives each new specimen design values of its own."""
+
+    names: tuple[str, ...]  # the fitted coefficients
+    root: tuple[Series, ...]  # of their covariance
+    # The fractile factors where the equation itself is in no doubt.
+    kn: Number
+    kdn: Number
+
+
+@dataclass(frozen=True, kw_only=True)
 class DesignValues(Fractiles):
     """For a new laboratory, and with the uncertainty of the fitted coefficients."""
 
     # With the tests taken as independent and the equation as given. None in a calibration from
     # before laboratories were modelled, whose own values are these.
     annex_d: Fractiles | None = None
+    by_specimen: BySpecimen | None = None

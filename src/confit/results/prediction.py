@@ -21,14 +21,27 @@ class PredictedOutput(Record):
     low: Series | None
     high: Series | None
     shown: tuple[float, str] | None = None  # the factor and name of a unit that the user chose
+    # For a new laboratory, from a calibration that has design values.
+    characteristic: Series | None = None
+    design: Series | None = None
+
+    @property
+    def series(self) -> dict[str, Series]:
+        """Those that it has, by the ending of their columns' names."""
+        kinds = {
+            "pred": self.predicted,
+            "low": self.low,
+            "high": self.high,
+            "characteristic": self.characteristic,
+            "design": self.design,
+        }
+        return {kind: values for kind, values in kinds.items() if values is not None}
 
     def columns(self) -> dict[str, tuple[Entry, ...]]:
         factor, unit = self.shown or (1.0, self.unit)
-        kinds = {"pred": self.predicted, "low": self.low, "high": self.high}
         columns: dict[str, tuple[Entry, ...]] = {
             f"{self.name}_{kind}": tuple(value and value * factor for value in values)
-            for kind, values in kinds.items()
-            if values is not None
+            for kind, values in self.series.items()
         }
         if unit:
             columns[f"{self.name}_pred_units"] = (unit,) * len(self.predicted)

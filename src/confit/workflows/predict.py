@@ -7,6 +7,7 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.assessment.bands import bands
+from confit.assessment.design import for_specimens
 from confit.data.cells import BLANK, kind_of
 from confit.data.column import Column
 from confit.data.headings import split_unit
@@ -111,6 +112,7 @@ def _predicted(
                 impossible.setdefault(i, reason)
         predicted[equation.output] = centre
         unit = model.quantity(equation.output).unit
+        characteristic, design = _design_values(equation, values, fit, centre)
         outputs.append(
             PredictedOutput(
                 name=equation.output,
@@ -119,6 +121,8 @@ def _predicted(
                 low=frozen(low) if fit else None,
                 high=frozen(high) if fit else None,
                 shown=units.of(unit, equation.output) if units else None,
+                characteristic=frozen(characteristic),
+                design=frozen(design),
             )
         )
         for i in np.flatnonzero(undefined).tolist():
@@ -238,6 +242,16 @@ def _with_interval(
         found[0], (found[1], found[2]) = band.predicted, band.prediction
     found[:, lacking] = np.nan
     return found
+
+
+def _design_values(
+    equation: Equation, values: dict[str, Array], fit: Fit | None, centre: Array
+) -> list[Array | None]:
+    design = fit.outputs[equation.output].design if fit else None
+    if design is None or design.by_specimen is None:
+        return [None, None]
+    found = for_specimens(design, equation, {**values, **equation.coefficients})
+    return [np.where(centre > 0, each, np.nan) for each in found]
 
 
 def _heading(column: Column) -> str:

@@ -163,6 +163,12 @@ def design(fit: Fit, output: OutputFit) -> Table | None:
         shared = output.spread and output.spread.between
         allowed = "a new laboratory's bias and for " if shared else ""
         note += f"The recommended values allow for {allowed}the error of the fitted coefficients. "
+    if found.by_specimen:
+        note += (
+            "Their factors suit the least certain specimen of the tests' range. A prediction from "
+            "this calibration gives each specimen its own values, which are higher within that "
+            "range and fall beyond it. "
+        )
     note += (
         "Plain Annex D takes the tests as independent and the equation as given; it was not "
         "checked against the standard's text."

@@ -1,0 +1,60 @@
+"""How far the error of the coefficients leaves a prediction in doubt, at the tests and beyond."""
+
+import numpy as np
+
+from confit.arrays import Array, Values
+from confit.fitting.estimate import Estimate
+from confit.models.equation import Equation
+
+MOST_TESTS = 200  # that are spread out
+_STEP = 1e-5  # standard errors
+# Slices of probability, finer towards the tail that decides a design value.
+_EDGES = np.array([1, 0.75, 0.5, *0.25 / 2 ** np.arange(8), 0])
+
+
+@np.errstate(all="ignore")
+def log_variance(equation: Equation, values: Values, names: tuple[str, ...], root: Array) -> Array:
+    """Of ln(prediction). `values` holds the inputs, the terms and every coefficient."""
+
+    def moved(shift: Array) -> Array:
+        shifted = {name: values[name] + each for name, each in zip(names, shift, strict=True)}
+        return np.asarray(equation.predict({**values, **shifted}))
+
+    total = np.zeros(np.shape(equation.predict(values)))
+    for axis in root.T:
+        total += (np.log(moved(_STEP * axis) / moved(-_STEP * axis)) / (2 * _STEP)) ** 2
+    return total
+
+
+def at_the_least_sure(fit: Estimate, root: Array, used: Array) -> tuple[Array, Array]:
+    """The greatest variance among specimens like the tests: its values, and their probabilities.
+
+    n tests span only a share of the range from which they come, and that share is distributed as
+    Beta(n − 1, 2). So the tests are spread out to that range.
+    """
+    from scipy.special import betaincinv
+
+    problem, size = fit.problem, int(used.sum())
+    equation = problem.equation
+    inputs = {name: v[used] for name, v in problem.values.items() if name != equation.output}
+
+    def variances(factor: float, rows: Array) -> Array:
+        at = {name: _spread_out(column, factor)[rows] for name, column in inputs.items()}
+        found = log_variance(equation, {**at, **fit.coefficients}, problem.free, root)
+        # Where the equation has no positive value it gives no design value, and so no unsafe one.
+        return np.broadcast_to(np.nan_to_num(found, posinf=0.0), len(rows))
+
+    tested = variances(1, np.arange(size))
+    least_sure = np.argsort(tested)[-MOST_TESTS:]
+    shares = betaincinv(max(size - 1, 1), 2, (_EDGES[:-1] + _EDGES[1:]) / 2)
+    beyond = [variances(1 / share, least_sure).max() for share in shares]
+    return np.maximum(beyond, tested.max()), -np.diff(_EDGES)
+
+
+def _spread_out(column: Array, factor: float) -> Array:
+    """About its mean. If none is negative, the low ones only come nearer to zero."""
+    mean = column.mean()
+    spread = mean + factor * (column - mean)
+    if (column < 0).any() or not mean:
+        return np.asarray(spread)
+    return np.where(column < mean, mean * (column / mean) ** factor, spread)
