@@ -38,6 +38,10 @@ class Percent(NamedTuple):
     fraction: float
 
 
+class Struck(NamedTuple):
+    value: float
+
+
 class Down(NamedTuple):
     value: float
     rows: int
@@ -60,6 +64,8 @@ def as_xlsx(rows, hidden_rows=(), hidden_columns=()):
                         sheet.write_formula(i, j, "=1+1")
                     case Percent(fraction):
                         sheet.write(i, j, fraction, book.add_format({"num_format": "0.0%"}))
+                    case Struck(value):
+                        sheet.write(i, j, value, book.add_format({"font_strikeout": True}))
                     case Down(value, count):
                         sheet.merge_range(i, j, i + count - 1, j, value)
                     case _:
@@ -85,6 +91,8 @@ def as_xls(rows, hidden_rows=(), hidden_columns=()):
                     sheet.write(i, j, xlwt.Formula("1+1"))
                 case Percent(fraction):
                     sheet.write(i, j, fraction, xlwt.easyxf(num_format_str="0.0%"))
+                case Struck(value):
+                    sheet.write(i, j, value, xlwt.easyxf("font: struck_out on"))
                 case Down(value, count):
                     sheet.write_merge(i, i + count - 1, j, j, value)
                 case str() | int() | float():
@@ -100,6 +108,9 @@ def as_ods(rows, hidden_rows=(), hidden_columns=()):
     raised = style.Style(name="T1", family="text")
     raised.addElement(style.TextProperties(textposition="super 58%"))
     book.automaticstyles.addElement(raised)
+    struck = style.Style(name="ce1", family="table-cell")
+    struck.addElement(style.TextProperties(textlinethroughstyle="solid"))
+    book.automaticstyles.addElement(struck)
 
     def element(cell):
         shown, about = text.P(), {"valuetype": "string"}
@@ -114,6 +125,8 @@ def as_ods(rows, hidden_rows=(), hidden_columns=()):
                 return table.TableCell(formula="of:=1+1")
             case Percent(fraction):
                 about = {"valuetype": "percentage", "value": fraction}
+            case Struck(value):
+                about = {"valuetype": "float", "value": value, "stylename": struck}
             case Down(value, count):
                 about = {"valuetype": "float", "value": value, "numberrowsspanned": count}
             case None:
@@ -151,6 +164,8 @@ def as_xml(rows, hidden_rows=(), hidden_columns=()):
                 return f'<Cell ss:Index="{j + 1}" ss:Formula="=1+1"/>'
             case Percent(fraction):
                 about, shown = 'ss:StyleID="p"', fraction
+            case Struck(value):
+                about, shown = 'ss:StyleID="s"', value
             case Down(value, count):
                 about, shown = f'ss:MergeDown="{count - 1}"', value
             case None:
@@ -164,6 +179,7 @@ def as_xml(rows, hidden_rows=(), hidden_columns=()):
     space = "urn:schemas-microsoft-com:office:spreadsheet"
     return (
         f'<?xml version="1.0"?><Workbook xmlns="{space}" xmlns:ss="{space}"><Styles>'
+        '<Style ss:ID="s"><Font ss:StrikeThrough="1"/></Style>'
         '<Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>'
         f'<Worksheet ss:Name="Tests"><Table>{body}</Table></Worksheet></Workbook>'
     ).encode()
@@ -178,6 +194,8 @@ def as_html(rows, hidden_rows=(), hidden_columns=()):
                 return f"<td>{error}"
             case Percent(fraction):
                 return f'<td x:num="{fraction}">{fraction:.0%}'
+            case Struck(value):
+                return f"<td><s>{value}</s>"
             case Down(value, count):
                 return f"<td rowspan={count}>{value}"
         return "" if cell is None else f"<td>{escape(str(cell))}</td>"
@@ -231,9 +249,20 @@ def test_the_flag_in_the_warning_leaves_out_just_the_hidden_rows(save, hidden, w
     assert (fit.n, fit.coefficients["k"]) == (11 - len(hidden), pytest.approx(2))
 
 
+@every_format
+def test_struck_cells_are_named_with_the_flag_that_leaves_them_out(save, write):
+    rows = [["x", "y"], [1, 2], [2, Struck(99)], [3, 6], [4, 8], [5, Struck(7)], [6, 12]]
+    path = write(save(rows), "t.xls")
+    [warning] = confit.inspect(path)["warnings"]
+    assert 'strikes through "y" in rows 3, 6,' in warning
+    where = re.search('--where "(.*)"', warning)[1]
+    fit = confit.fit(path, formula="y = k*x", where=where, bootstrap=0)
+    assert (fit.n, fit.coefficients["k"]) == (4, pytest.approx(2))
+
+
 def test_no_filter_is_offered_where_row_means_a_column(write):
     path = write(as_xlsx([["Row", "y"], [7, 1], [8, 2], [3, 3]], {2}), "t.xlsx")
-    assert "copy the visible rows" in confit.inspect(path)["warnings"][0]
+    assert "copy the other rows" in confit.inspect(path)["warnings"][0]
 
 
 @pytest.mark.parametrize("save", WORKBOOKS)

@@ -29,6 +29,7 @@ class Grid:
     # Indices of what the spreadsheet does not show.
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    struck: dict[int, int] = field(default_factory=dict)  # by row, a bit for each such column
     warnings: list[str] = field(default_factory=list)
 
 

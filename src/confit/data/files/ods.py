@@ -28,6 +28,7 @@ class OdsBook:
         if not root or not prefix:
             raise ValueError("it holds no spreadsheet")
         self._raised: set[str | None] = set()
+        self._struck: set[str | None] = set()
         hidden = set()
         # Each sheet is cut out as a document of its own, so that the others cost nothing.
         self._sheets: dict[str, tuple[int, int]] = {}
@@ -38,6 +39,8 @@ class OdsBook:
             for part in element:
                 if re.match("super|[1-9]", part.get(_STYLE + "text-position", "")):
                     self._raised.add(element.get(_STYLE + "name"))
+                if part.get(_STYLE + "text-line-through-style", "none") != "none":
+                    self._struck.add(element.get(_STYLE + "name"))
                 if part.get(_TABLE + "display") == "false":
                     hidden.add(element.get(_STYLE + "name"))
         self.visible: dict[str, bool] = {}
@@ -62,19 +65,24 @@ class OdsBook:
             check_size(sheet.name, rows, 1)
         xml = b"".join([self._opening, memoryview(self._xml)[start:end], b"</root>"])
         i = j = 0
+        struck_columns: list[range] = []
         for _, element in iterparse(io.BytesIO(xml)):
             if element.tag == _TABLE + "table-column":
                 columns = range(j, j := j + _count(element, "columns-repeated"))
                 if _is_hidden(element):
                     sheet.hidden_columns.append(columns)
+                if element.get(_TABLE + "default-cell-style-name") in self._struck:
+                    struck_columns.append(columns)
             elif element.tag == _TABLE + "table-row":
                 repeated = range(i, i := i + _count(element, "rows-repeated"))
                 if _is_hidden(element):
                     sheet.hidden_rows.append(repeated)
-                self._fill_rows(element, repeated, sheet)
+                self._fill_rows(element, repeated, struck_columns, sheet)
                 element.clear()
 
-    def _fill_rows(self, row: Element, rows: range, sheet: Sheet) -> None:
+    def _fill_rows(
+        self, row: Element, rows: range, struck_columns: list[range], sheet: Sheet
+    ) -> None:
         j = 0
         for element in row:
             columns = range(j, j := j + _count(element, "columns-repeated"))
@@ -86,8 +94,14 @@ class OdsBook:
             cell = self._cell(element, sheet) if element.tag == _TABLE + "table-cell" else ""
             if cell != "":
                 sheet.reach(rows.stop, columns.stop)
+                style = element.get(_TABLE + "style-name") or row.get(
+                    _TABLE + "default-cell-style-name"
+                )
                 for i, column in product(rows, columns):
                     sheet.put(i, column, cell)
+                    inherited = not style and any(column in each for each in struck_columns)
+                    if inherited or style in self._struck:
+                        sheet.strike(i, column)
 
     def _cell(self, element: Element, sheet: Sheet) -> Cell:
         kind, stored = element.get(_OFFICE + "value-type"), element.get(_OFFICE + "value")

@@ -1,4 +1,4 @@
-"""What the user must hear of a table's hidden parts, error values and marked numbers."""
+"""What the user must hear of a table's hidden or struck parts, error values and marked numbers."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -36,6 +36,15 @@ def hidden_warnings(table: Table, rows: list[int], columns: list[Column]) -> Ite
         )
 
 
+def struck_warning(table: Table, rows: list[int], columns: list[Column]) -> Iterator[str]:
+    if rows:
+        headings = listed([f'"{column.heading}"' for column in columns], 6)
+        yield (
+            f"{table.name} strikes through {headings} in {_rows(rows, 20)}, but such cells are "
+            f"read like any other. {_leaving_out(table, rows)}"
+        )
+
+
 def _leaving_out(table: Table, rows: list[int]) -> str:
     runs = [
         [row for _, row in run] for _, run in groupby(enumerate(rows), lambda at: at[1] - at[0])
@@ -43,7 +52,7 @@ def _leaving_out(table: Table, rows: list[int]) -> str:
     # In a filter, `row` would then mean that column.
     has_own = any(spelling(column.name) == "row" for column in table.columns)
     if has_own or len(runs) > _MOST_RUNS:
-        return "To leave them out, copy the visible rows to a new sheet."
+        return "To leave them out, copy the other rows to a new sheet."
     alone = [row for run in runs if len(run) < 4 for row in run]
     tests = [f"not {run[0]}<=row<={run[-1]}" for run in runs if len(run) >= 4]
     if len(alone) == 1:

@@ -46,6 +46,7 @@ class Sheet:
     rows: list[list[Cell]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    struck: dict[int, int] = field(default_factory=dict)  # as in a Grid
     merges: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
     warnings: list[str] = field(default_factory=list)
     height: int = 0
@@ -70,6 +71,10 @@ class Sheet:
         row += [""] * (j + 1 - len(row))
         row[j] = cell
 
+    def strike(self, i: int, j: int) -> None:
+        """Note that a cell is struck through."""
+        self.struck[i] = self.struck.get(i, 0) | 1 << min(j, MAX_COLUMNS)
+
     def count_formula(self, result: Cell) -> None:
         if result == 0:
             self._zero_results += 1
@@ -81,6 +86,7 @@ class Sheet:
             row += [""] * (self.width - len(row))
         height = len(self.rows)
         grid = Grid(self.name, self.rows, list(range(1, height + 1)), warnings=self.warnings)
+        grid.struck = self.struck
         grid.hidden_rows = {i for span in self.hidden_rows for i in _within(span, height)}
         grid.hidden_columns = {
             j for span in self.hidden_columns for j in _within(span, MAX_COLUMNS)

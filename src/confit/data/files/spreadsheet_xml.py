@@ -14,12 +14,15 @@ class XmlBook:
     def __init__(self, xml: bytes):
         self._xml = xml.lstrip()
         self._percent_styles: set[str] = set()
+        self._struck_styles: set[str] = set()
         self.visible: dict[str, bool] = {}
         for _, element in iterparse(io.BytesIO(self._xml)):
             if element.tag == _SS + "Style":
                 code = "".join(_get(part, "Format") for part in element)
                 if code == "Percent" or is_percent_format(code):
                     self._percent_styles.add(_get(element, "ID"))
+                if any(_get(part, "StrikeThrough") == "1" for part in element):
+                    self._struck_styles.add(_get(element, "ID"))
             elif element.tag == _SS + "Worksheet":
                 state = element.findtext("{*}WorksheetOptions/{*}Visible", "")
                 self.visible[_get(element, "Name")] = "Hidden" not in state
@@ -56,7 +59,10 @@ class XmlBook:
                 sheet.merges.append((down, columns))
             style = _get(element, "StyleID") or _get(row, "StyleID")
             style = style or column_styles.get(columns.start, "")
-            sheet.put(i, columns.start, _cell(element, style in self._percent_styles, sheet))
+            cell = _cell(element, style in self._percent_styles, sheet)
+            sheet.put(i, columns.start, cell)
+            if style in self._struck_styles and cell != "":
+                sheet.strike(i, columns.start)
 
 
 def _get(element: Element, name: str) -> str:

@@ -18,6 +18,7 @@ from confit.data.files.remarks import (
     footnote_notes,
     hidden_warnings,
     power_warnings,
+    struck_warning,
     uncalculated_rows_warning,
 )
 from confit.data.headings import names_study, spelling, split_unit
@@ -35,7 +36,9 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
     if min(map(len, rows)) < width:
         rows = [row + [""] * (width - len(row)) for row in rows]
     header = layout.header or Header(0, ("",) * width, ("",) * width, ((),) * width, None)
-    columns, hidden = [], []
+    columns, hidden, struck = [], [], []
+    struck_rows = sorted(grid.struck.keys() & layout.data) if grid.struck else []
+    struck_rows = [index for index in struck_rows if grid.struck[index] % 2**width]
     for j in range(width):
         cells = list(map(itemgetter(j), rows))
         heading, unit = (*header.names, *[""] * width)[j], (*header.units, *[""] * width)[j]
@@ -44,6 +47,8 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
             columns.append(_column(heading or f"col{j + 1}", unit, cells, alternates))
             if j in grid.hidden_columns:
                 hidden.append(columns[-1])
+            if any(grid.struck[index] >> j & 1 for index in struck_rows):
+                struck.append(columns[-1])
     notes = list(grid.notes)
     if layout.header is None:
         notes.append("No header was found, so the columns are named col1, col2, …")
@@ -64,8 +69,9 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
     table = Table(origin, columns, np.array(numbers)[layout.data])
     hidden_rows = [numbers[index] for index in sorted(grid.hidden_rows.intersection(layout.data))]
     unseen = hidden_warnings(table, hidden_rows, hidden)
+    cancelled = struck_warning(table, [numbers[index] for index in struck_rows], struck)
     waiting = [numbers[i] for i in sorted(layout.left_out) if NOT_CALCULATED in grid.rows[i]]
-    warnings = (*origin.warnings, *unseen, *uncalculated_rows_warning(waiting))
+    warnings = (*origin.warnings, *unseen, *cancelled, *uncalculated_rows_warning(waiting))
     table.origin = replace(origin, warnings=warnings)
     return _finished(table, decimal, grid.separator)
 

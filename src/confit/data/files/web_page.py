@@ -49,7 +49,7 @@ class _Page(HTMLParser):
         self._covered: dict[int, int] = {}  # by column, the row at which a rowspan ends
         self._cell: dict[str, str] | None = None  # the attributes of the open cell
         self._runs: list[tuple[str, bool]] = []
-        self._raised = self._unseen = False
+        self._raised = self._unseen = self._struck = self._struck_row = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         about = {key: value or "" for key, value in attrs}
@@ -72,6 +72,9 @@ class _Page(HTMLParser):
         elif tag in _BLOCKS:
             self._runs.append(("\n", False))  # two lines of digits are not one number
         self._raised |= tag == "sup"
+        self._struck |= tag in ("s", "strike", "del") or "line-through" in about.get("style", "")
+        if tag == "tr":
+            self._struck_row, self._struck = self._struck, False
         self._unseen |= tag in ("style", "script", "title", "xml")
 
     def handle_endtag(self, tag: str) -> None:
@@ -88,6 +91,7 @@ class _Page(HTMLParser):
         """Close the open cell, or give the text outside a table a row of its own."""
         text, about = rich_text(self._runs) if self._runs else "", self._cell
         self._runs, self._cell, self._raised = [], None, False
+        struck, self._struck = self._struck or self._struck_row, False
         if about is None:
             self._row += bool(text)
             self.sheet.put(self._row, 0, text)
@@ -100,6 +104,8 @@ class _Page(HTMLParser):
             self.sheet.merges.append((down, across))
             self._covered |= dict.fromkeys(across, down.stop)
         self.sheet.put(down.start, across.start, _value(text, about))
+        if struck and text:
+            self.sheet.strike(down.start, across.start)
         self._column = across.stop
 
 

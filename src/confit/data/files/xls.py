@@ -46,6 +46,12 @@ class XlsBook:
             if (form := self._book.format_map.get(style.format_key))
             and is_percent_format(form.format_str or "")
         }
+        fonts = self._book.font_list
+        self._struck_styles = {
+            style.xf_index
+            for style in self._book.xf_list
+            if style.font_index < len(fonts) and fonts[style.font_index].struck_out
+        }
 
     def fill(self, title: str, sheet: Sheet) -> None:
         with _xlrd_errors():
@@ -53,6 +59,8 @@ class XlsBook:
         for i in range(source.nrows):
             for j, cell in enumerate(source.row(i)):
                 sheet.put(i, j, self._cell(cell, source.rich_text_runlist_map.get((i, j))))
+                if cell.xf_index in self._struck_styles and cell.value != "":
+                    sheet.strike(i, j)
         results = {at: self._cell(source.cell(*at), None) for at in self._formulas(source.number)}
         # A writer that cannot calculate stores empty text for every formula.
         uncalculated = set(results.values()) == {""}

@@ -53,8 +53,8 @@ class XlsxBook:
         else:
             overrides = {}
             sheet.warnings.append(
-                f"In a binary workbook such as {sheet.name}, confit cannot see hidden rows, error "
-                "values, percentages or raised footnote marks. Save it as xlsx."
+                f"In a binary workbook such as {sheet.name}, confit cannot see hidden or struck "
+                "rows, error values, percentages or raised footnote marks. Save it as xlsx."
             )
         with _calamine_errors():
             values = self._book.get_sheet_by_name(title)
@@ -98,6 +98,17 @@ class XlsxBook:
         return {b"%d" % i for i, style in enumerate(styles) if style.get("numFmtId") in formats}
 
     @cached_property
+    def _struck_styles(self) -> set[bytes]:
+        fonts = self._elements("xl/styles.xml", "{*}fonts/*")
+        struck = {
+            str(i)
+            for i, font in enumerate(fonts)
+            if any(each.get("val", "1") in ("1", "true") for each in font.findall("{*}strike"))
+        }
+        styles = self._elements("xl/styles.xml", "{*}cellXfs/*")
+        return {b"%d" % i for i, style in enumerate(styles) if style.get("fontId") in struck}
+
+    @cached_property
     def _awaits_calculation(self) -> bool:
         """Whether the writer left its formulas to whoever opens the workbook next."""
         settings = self._elements("xl/workbook.xml", "{*}calcPr")
@@ -132,13 +143,17 @@ class XlsxBook:
                 sheet.hidden_rows.append(range(i, i + 1))
             sheet.reach(*_extent(i, body))
         signs = [rb"<f[\s>/]", rb"""t=["']e["']""", b"superscript"]
-        signs += [rb"""\ss=["']%s["']""" % style for style in self._percent_styles]
+        signs += [
+            rb"""\ss=["']%s["']""" % style for style in self._percent_styles | self._struck_styles
+        ]
         signs += [rb"""t=["']s["']"""] if self._raised_strings else []
         patterns = [sign for sign in map(re.compile, signs) if sign.search(xml)]
         overrides: dict[tuple[int, int], Cell] = {}
         for i, _, body in _rows(xml) if patterns else ():
             if any(sign.search(body) for sign in patterns):
                 for j, about, content in _cells(body):
+                    if about.get(b"s") in self._struck_styles:
+                        sheet.strike(i, j)
                     if (cell := self._override(about, content, sheet)) is not None:
                         overrides.setdefault((i, j), cell)
                     if cell == NOT_CALCULATED:
