@@ -75,3 +75,11 @@ def test_a_strip_with_no_spacing_does_not_pass_as_a_full_wrap():
     strips = {"strip_width": [None, 50, 50], "strip_spacing": [None, None, 50]}
     found = confit.predict(pd.DataFrame(wrap | strips), model="lamteng2003")
     assert found["fcc_pred"].isna().tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(("width", "warned"), [(50, True), (0, False)])
+def test_strips_in_a_table_with_no_spacing_are_questioned(width, warned):
+    wrap = {"fco": 30, "diameter": 150, "t_frp": 0.3, "e_frp": 250000, "eh": 0.01}
+    found = confit.predict(pd.DataFrame(wrap | {"Strip width (mm)": [width]}), model="lamteng2003")
+    text = " ".join(found.attrs["warnings"])
+    assert ("gives strip_width but not strip_spacing" in text) == warned
