@@ -184,6 +184,20 @@ def test_terms_that_cancel_move_together():
     assert update.conflict is None
 
 
+def test_terms_that_cancel_to_nothing_still_let_the_equation_move():
+    x = np.linspace(90, 110, 8)
+    y = 1.4 * np.sqrt(x / 100) * np.random.default_rng(0).lognormal(0, 0.05, 8)
+    settings = {"formula": "log(y) = a + b*log(x)", "published": {"a": -2.3, "b": 0.5}}
+    free, held = (
+        confit.fit(pd.DataFrame({"x": x, "y": y}), method="update", prior_cov=cov, **settings)
+        for cov in (0.5, 0.001)
+    )
+    assert free.predict(x=100)["y_pred"].item() == pytest.approx(1.4, rel=0.05)
+    assert free.advice.recalibrate
+    assert held.verdict == "differs"
+    assert "agrees" not in held.advice.answer
+
+
 @pytest.mark.parametrize("size", [1, 2, 3])
 def test_update_needs_no_more_tests_than_coefficients(size):
     tests, settings = drawn(Design((size,), model="mander1988")), {"start": {"b": 7.94}}

@@ -7,10 +7,13 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.fitting.problem import Problem, measured_side
+from confit.fitting.scales import elasticity
 from confit.fitting.starts import linear_coefficients
 
 # A coefficient near zero is given room to move the predictions by this share of the prior's CoV.
 LEAST_REACH = 0.2
+# However nearly terms cancel, the prediction stays in doubt by this share of the prior's CoV.
+LEAST_DOUBT = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,8 @@ def prior_at(problem: Problem, published: Array, cov: float) -> Prior:
     gain = terms.sum(axis=1)
     decided = float(np.linalg.norm(gain))
     # Mander's gain is the difference of two larger terms, so a share of each is too much.
-    cancelling = max(float(np.linalg.norm(terms)) / decided, 1.0) if decided else 1.0
+    doubted = max(decided, LEAST_DOUBT * float(np.linalg.norm(np.nan_to_num(elasticity(sides)))))
+    cancelling = max(float(np.linalg.norm(terms)) / doubted, 1.0) if decided else 1.0
     size = decided or np.linalg.norm(slopes * published) or np.linalg.norm(measured)
     norms = np.linalg.norm(slopes, axis=0)
     reach = size / np.where(norms > 0, norms, np.inf)
@@ -51,17 +55,18 @@ def prior_at(problem: Problem, published: Array, cov: float) -> Prior:
     scale = np.where(scale > 0, scale, 1.0)
     tied = np.eye(len(scale))
     if cancelling > 1:
-        tied = _tied(linear * published / scale, linear * scale * (gain @ slopes), cancelling)
+        effect = linear * scale * (gain @ slopes)
+        apart = effect / np.linalg.norm(effect) * decided / doubted
+        tied = _tied(linear * published / scale, apart, cancelling)
     return Prior(published, cov * scale[:, None] * tied)
 
 
-def _tied(together: Array, effect: Array, cancelling: float) -> Array:
+def _tied(together: Array, apart: Array, cancelling: float) -> Array:
     """A root of the covariance, in each coefficient's own scale, of terms that cancel.
 
     Their gain grows or shrinks mostly by their moving `together`, so that its shape is kept.
-    `effect` is that of each coefficient on the size of the gain.
+    As much doubt is taken from the way in which they would change it `apart`.
     """
-    apart = effect / np.linalg.norm(effect)
     traded = (1 - cancelling**-2) * (np.outer(together, together) - np.outer(apart, apart))
     variances, axes = np.linalg.eigh(np.eye(len(apart)) + traded)
     return np.asarray(axes * np.sqrt(np.maximum(variances, 1e-12)))

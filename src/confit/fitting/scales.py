@@ -41,7 +41,7 @@ def on_logs(problem: Problem, theta: Array) -> tuple[Array, Array, Array]:
 
 
 @np.errstate(all="ignore")
-def _elasticity(problem: Problem) -> Array:
+def elasticity(problem: Problem) -> Array:
     """How much the measured side changes for each unit of ln(test)."""
     tests = problem.equation.observed(problem.values)
     up, down = (_measuring(problem, tests * (1 + s)).measured for s in (_STEP, -_STEP))
@@ -55,7 +55,7 @@ def suits_logs(problem: Problem) -> bool:
     if problem.equation.implicit:
         return True
     positive = bool((problem.measured > 0).all())
-    return positive and np.allclose(_elasticity(problem), problem.measured, rtol=1e-6, atol=0)
+    return positive and np.allclose(elasticity(problem), problem.measured, rtol=1e-6, atol=0)
 
 
 def _controls(problem: Problem, theta: Array) -> Array:
@@ -89,7 +89,7 @@ def laboratories(problem: Problem, theta: Array, index: Array) -> Laboratories:
     """On the problem's own scale, and without its controls."""
     unit = 1.0
     if problem.residual == "absolute":
-        unit = float(np.sqrt(np.mean(_elasticity(problem) ** 2))) or 1.0
+        unit = float(np.sqrt(np.mean(elasticity(problem) ** 2))) or 1.0
     loading = np.ones(problem.n) if problem.weights is None else np.sqrt(problem.weights)
     if (bias := _proportional_bias(replace(problem, weights=None), theta)) is not None:
         loading = loading * bias / unit
