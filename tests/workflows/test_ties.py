@@ -32,8 +32,14 @@ def test_the_rule_is_scipys_paired_t_test(seed):
     best, other = rng.normal(0, 0.1, (8, 5)), rng.normal(0, 0.14, (8, 5))
     units = Units(np.repeat(np.arange(8), 5), list("abcdefgh"))
     sizes = [np.sqrt((each**2).mean(axis=1)) for each in (other, best)]
-    worse = stats.ttest_rel(*sizes, alternative="greater").pvalue < 0.025
+    tests = (stats.ttest_rel(*each, alternative="greater") for each in (sizes, np.log(sizes)))
+    worse = min(each.pvalue for each in tests) < 0.025
     assert is_tied(other.ravel(), best.ravel(), units) == (not worse)
+
+
+def test_failing_badly_in_one_study_does_not_earn_a_tie():
+    units = Units(np.arange(5), list("abcde"))
+    assert not is_tied(np.array([0.1, 0.11, 0.1, 0.12, 0.6]), np.full(5, 0.05), units)
 
 
 def test_the_true_model_ties_and_refits_of_one_form_are_merged():

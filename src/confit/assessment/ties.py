@@ -26,7 +26,14 @@ def is_tied(errors: Array, best: Array, units: Units, lab_scatter: float = 0.0) 
 def _is_worse(errors: Array, best: Array, units: Units) -> bool:
     sizes = np.bincount(units.index)
     own, least = (np.sqrt(units.sums(each**2) / sizes) for each in (errors, best))
-    gaps = own - least
     # The root mean squares are compared, since their squares are too skewed for a t-test.
+    if _is_positive(own - least, 1e-6 * least.mean() + 1e-12):
+        return True
+    # A model that fails badly in one study would else be tied, by the scatter that this adds.
+    by_ratio = bool(units.names) and min(own.min(), least.min()) > 1e-9
+    return by_ratio and _is_positive(np.log(own / least), 1e-6)
+
+
+def _is_positive(gaps: Array, rounding: float) -> bool:
     margin = special.stdtrit(len(gaps) - 1, 1 - LEVEL / 2) * gaps.std(ddof=1) / np.sqrt(len(gaps))
-    return bool(gaps.mean() > margin + 1e-6 * least.mean() + 1e-12)
+    return bool(gaps.mean() > margin + rounding)
