@@ -53,9 +53,9 @@ class Coefficient(Record):
 
     @property
     def uncertainty(self) -> Number:
-        """The standard error, or what the interval implies if studies make it wider."""
-        low, high = self.interval or (0, 0)
-        return max(self.stderr_by_study or self.stderr or 0, (high - low) / 4) or None
+        """The standard error, or what the interval's nearer limit implies if that is more."""
+        nearer = min((abs(end - (self.value or 0)) for end in self.interval or ()), default=0)
+        return max(self.stderr_by_study or self.stderr or 0, nearer / 2) or None
 
 
 @dataclass(frozen=True, kw_only=True)
