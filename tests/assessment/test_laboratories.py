@@ -16,21 +16,24 @@ import confit
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RUNS = 12
 QUICK = [row for row in trust.ROWS if row.run is not trust.compared and "D12" not in row.title]
+CELLS = [(row, "cusson1995", row.methods[0]) for row in QUICK]
+CELLS += [(row, "mander1988", "update") for row in trust.WRONG_ASSUMPTIONS[:2]]
 
 
 def drawn(design, seed=0):
     return design.tests(np.random.default_rng(seed))
 
 
-@pytest.mark.parametrize("row", QUICK, ids=lambda row: row.title)
-def test_the_benchmark_in_small(row):
+@pytest.mark.parametrize(("row", "model", "method"), CELLS, ids=[cell[0].title for cell in CELLS])
+def test_the_benchmark_in_small(row, model, method):
     """So few runs catch only a gross miss: the floor is eased by two of their standard errors."""
-    figure, most, _ = trust.measure(row, "cusson1995", row.methods[0], RUNS)
+    figure, most, failed = trust.measure(row, model, method, RUNS)
+    assert not failed
     share = row.least or most
     slack = 2 * np.sqrt(share * (1 - share) / RUNS)
     if row.figure == "square error":
         slack = 2 * most / np.sqrt(2 * RUNS)
-    elif row.figure not in ("recalibrate", "trend"):
+    elif row.figure not in ("recalibrate", "trend", "first covered"):
         slack /= 3  # each run gives a share of many tests
     assert row.least - slack <= figure <= most + slack
 
@@ -82,7 +85,8 @@ def test_a_shape_that_every_study_shows_is_not_hidden_by_their_biases():
     assert result.advice.left_out_error > result.advice.published_error
     assert result.advice.kind == "recalibrate"
     assert "bias set aside" in result.advice.answer
-    assert "no nearer to their average level" in result.advice.answer
+    in_full = f"{result.advice.left_out_error:.1%} against {result.advice.published_error:.1%}"
+    assert in_full in result.advice.answer
 
 
 def test_a_formula_assumes_no_laboratory_until_told():

@@ -32,6 +32,7 @@ class Gain(NamedTuple):
     after: float | None
     # On tests left out of the fit; on those in it; or left out, and less each study's mean error.
     basis: Literal["left out", "fitted", "within"] = "left out"
+    with_biases: tuple[float, float] | None = None  # for "within": before and after, in full
 
     @property
     def worthwhile(self) -> bool:
@@ -46,14 +47,18 @@ class Gain(NamedTuple):
         if f"{self.before:{style}}" == f"{self.after:{style}}" and "%" in style:
             style = ".2%"
         tests = "these tests" if self.basis == "fitted" else f"{unseen} that it had not seen"
+        if unseen == "studies" and not self.with_biases:
+            tests += ", with each study counted once"
         errors = (
             f"{subject} has an {error} of {self.after:{style}}, "
             f"against {self.before:{style}} for the published one."
         )
-        if self.basis == "within":
+        if self.with_biases:
+            before, after = self.with_biases
             return (
-                f"Within {tests}, with each one's bias set aside, {errors} It is no nearer to "
-                "their average level, which so few studies cannot settle."
+                f"Within {tests}, with each one's bias set aside, {errors} With the biases it is "
+                f"{after:{style}} against {before:{style}}, but so few studies cannot settle the "
+                "average level."
             )
         return f"On {tests}, {errors}"
 
@@ -91,6 +96,7 @@ class Case:
     finding: Finding
     bias_assumed: bool  # for one laboratory
     reproduced: bool
+    inside_intervals: bool  # whether each published value is in its own 95% interval
     unchecked: bool = False  # whether the catalogue's entry was seen in no source
 
     def advice(self) -> Advice:
@@ -102,6 +108,8 @@ class Case:
                 "unchecked. Compare it with the paper before you use it.",
                 *sentences[1:],
             ]
+        if self.inside_intervals and kind in ("recalibrate", "update"):
+            sentences.append(self._why_intervals_disagree)
         left_out = gain(self.tests, self.published, self.refit.left_out, self.units.laboratories)
         basis = "one laboratory" if self.bias_assumed else "rows taken as independent"
         return Advice(
@@ -115,6 +123,16 @@ class Case:
             kind=kind,
         )
 
+    @property
+    def _why_intervals_disagree(self) -> str:
+        text = "Each published value still lies inside its own 95% interval, but the test "
+        if self.refit.unbiased is None and (self.units.names or self.bias_assumed):
+            return text + (
+                "is sharper than those: it takes the coefficients together, and can tell a "
+                "laboratory's bias from a wrong trend, which least squares cannot."
+            )
+        return text + "takes the coefficients together."
+
     def _gain_of(self, refit: Refit) -> Gain:
         studies = self.units.laboratories
         found = gain(self.tests, self.published, refit.left_out, studies)
@@ -125,7 +143,8 @@ class Case:
             return found
         others = [gain(self.tests, self.published, refit.fitted, studies)._replace(basis="fitted")]
         if refit.unbiased is not None:  # such a fit does not follow the level of its studies
-            others.append(gain(self.tests, self.published, refit.left_out, studies, within=True))
+            within = gain(self.tests, self.published, refit.left_out, studies, within=True)
+            others.append(within._replace(with_biases=(found.before, found.after)))
         return next((each for each in others if each.worthwhile), found)
 
     @cached_property
