@@ -85,12 +85,15 @@ def test_a_large_strong_laboratory_does_not_lift_the_design_value():
     assert design.b < 0.9 < design.annex_d.b
 
 
-def test_design_values_are_saved_and_follow_the_units_and_not_the_study(tmp_path):
+def test_design_values_are_saved_and_follow_the_units_and_a_weak_study(tmp_path):
     result = confit.fit(drawn(D4), model="cusson1995", method="update", scatter={"fco": 0.1})
     result.save(tmp_path / "c.json")
     expected = result.predict(fco=40, fl=8)["fcc_design"].item()
     saved = {"calibration": tmp_path / "c.json", "fco": 40, "fl": 8}
-    assert confit.predict(**saved, study="simulated 1")["fcc_design"].item() == expected
+    biases = sorted((each.offset, each.name) for each in result.outputs["fcc"].spread.studies)
+    for offset, name in (biases[0], biases[-1]):
+        found = confit.predict(**saved, study=name)["fcc_design"].item()
+        assert found == pytest.approx(expected * np.exp(min(offset, 0)))
     in_ksi = confit.predict(**saved, out_units="us")["fcc_design"].item()
     assert in_ksi == pytest.approx(expected / 6.894757)
 
@@ -104,3 +107,72 @@ def test_a_row_with_no_prediction_has_no_design_value():
     result = confit.fit(drawn(ONE), model="cusson1995", scatter={"fco": 0}, bootstrap=0)
     found = result.predict(pd.DataFrame({"fco": [40, 40], "fl": [8, None]}))
     assert found["fcc_design"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize(("weights", "power"), [(None, 0), ("1/x^2", 1)])
+def test_scatter_that_is_no_constant_share_keeps_its_own_limits(weights, power):
+    random = np.random.default_rng(0)
+    x = random.uniform(1, 10, 200)
+    line = 100 + 5 * x if weights else 10 + 10 * x
+    tests = pd.DataFrame({"x": x, "y": line + random.normal(0, 1.5 * x**power)})
+    result = confit.fit(tests, formula="y = a + b*x", weights=weights, scatter={"x": 0})
+    columns, w = sm.add_constant(x), x ** (-2.0 * power)
+    peer = sm.WLS(tests["y"], columns, w).fit().get_prediction(columns, weights=w)
+    limit, found = peer.conf_int(obs=True, alpha=0.002)[:, 0], result.predict(tests)
+    assert (found["y_design"] / limit).max() == pytest.approx(1)
+    assert (result.outputs["y"].design.design_factor * found["y_pred"] <= limit * 1.0001).all()
+
+
+def test_a_specimens_own_sensitivity_to_its_inputs_counts():
+    random, x = np.random.default_rng(0), np.linspace(1, 10, 200)
+    tests = pd.DataFrame({"x": x, "y": 100 * np.exp(-0.3 * x + random.normal(0, 0.03, 200))})
+    result = confit.fit(tests, formula="y = a*exp(-b*x)", residual="log", scatter={"x": 0.1})
+    # At x = 10, ln y is normal, with 0.3 from x and 0.03 of its own.
+    expected = 100 * np.exp(-3 + stats.norm.ppf(0.001) * np.hypot(0.3, 0.03))
+    assert result.predict(x=10)["y_design"].item() == pytest.approx(expected, rel=0.03)
+
+
+def test_a_specimen_just_at_a_jump_of_the_equation_is_not_infinitely_sensitive():
+    x = np.repeat([30.0, 40, 50, 60, 70], 6)
+    y = np.where(x <= 50, 2, 1.8) * x * np.random.default_rng(0).lognormal(0, 0.05, 30)
+    formula = "y = a*x*where(x <= 50, 1, 0.9)"
+    result = confit.fit(pd.DataFrame({"x": x, "y": y}), formula=formula, scatter={"x": 0.1})
+    assert result.outputs["y"].design.v_rt == pytest.approx(0.1)
+    at_it, below = result.predict(x=[50, 49.99])["y_design"]
+    assert at_it == pytest.approx(below, rel=1e-3)
+
+
+def test_a_zero_of_the_equation_just_beyond_the_tests_does_not_ruin_the_factor():
+    x = np.linspace(-2, 3, 12)
+    y = (5 + 2 * x) * np.random.default_rng(0).lognormal(0, 0.05, 12)
+    tests = pd.DataFrame({"x": x, "y": y})
+    result = confit.fit(tests, formula="y = a + b*x", method="mixed", scatter={"x": 0})
+    assert 0.6 < result.outputs["y"].design.design_factor < 0.9
+
+
+def test_scatter_as_large_as_the_prediction_is_said_to_leave_no_value():
+    x = np.linspace(1, 30, 60)
+    y = 3 + 10 * x + np.random.default_rng(0).normal(0, 6, 60)
+    result = confit.fit(pd.DataFrame({"x": x, "y": y}), formula="y = a + b*x", scatter={"x": 0})
+    assert any("No one design factor" in warning for warning in result.warnings)
+    found = result.predict(x=[1, 20])
+    assert found["y_design"].isna().tolist() == [True, False]
+    assert "no design value" in found["prediction_note"].iloc[0]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [1, 3])
+def test_too_few_tests_give_no_design_value_and_say_so(size):
+    result = confit.fit(
+        drawn(ONE)[:size], model="cusson1995", method="update", scatter={"fco": 0.1}
+    )
+    found = result.predict(fco=40, fl=8).iloc[0]
+    assert np.isnan(found["fcc_design"])
+    assert "needs four tests" in found["prediction_note"]
+
+
+def test_the_terminal_shows_design_values_in_the_chosen_units(cli):
+    result = confit.fit(drawn(D4), model="cusson1995", method="update", scatter={"fco": 0.1})
+    result.save("c.json")
+    run = cli("predict", "--set=fco=40", "--set=fl=8", "--calibration=c.json", "--out-units=us")
+    assert "fcc_design (ksi)" in run.out

@@ -27,8 +27,9 @@ def bands(
     residual: Residual,
     weights: Numbers = 1.0,
     study: StudyBias | None = None,
+    level: float = 0.975,
 ) -> Bands:
-    """95% bands on the output, for a new laboratory or for `study`.
+    """Bands on the output, for a new laboratory or for `study`. `level` is of the upper limit.
 
     `values` holds the inputs, the terms and every coefficient. `residual` is the fit's.
     """
@@ -41,7 +42,7 @@ def bands(
     root = np.array(spread.root, dtype=float)
     own = spread.scatter if spread.within is None else spread.within
     noise_dof = spread.within_dof if study else spread.scatter_dof
-    t_line, t_noise = stdtrit([spread.dof, noise_dof], 0.975)
+    t_line, t_noise = stdtrit([spread.dof, noise_dof], level)
     centre = predicted
     if not on_output:
         right = expression.evaluate(equation.sides[1], {**values, equation.output: predicted})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from confit.arrays import Array, Values
+from confit.arrays import Array, Numbers, Values
 from confit.fitting.estimate import Estimate
 from confit.models.equation import Equation
 
@@ -26,6 +26,7 @@ def log_variance(equation: Equation, values: Values, names: tuple[str, ...], roo
     return total
 
 
+@np.errstate(all="ignore")
 def at_the_least_sure(fit: Estimate, root: Array, used: Array) -> tuple[Array, Array]:
     """The greatest variance among specimens like the tests: its values, and their probabilities.
 
@@ -37,11 +38,15 @@ def at_the_least_sure(fit: Estimate, root: Array, used: Array) -> tuple[Array, A
     problem, size = fit.problem, int(used.sum())
     equation = problem.equation
     inputs = {name: v[used] for name, v in problem.values.items() if name != equation.output}
+    lowest = problem.predict(fit.theta)[used].min()
 
     def variances(factor: float, rows: Array) -> Array:
+        at: dict[str, Numbers]
         at = {name: _spread_out(column, factor)[rows] for name, column in inputs.items()}
-        found = log_variance(equation, {**at, **fit.coefficients}, problem.free, root)
-        # Where the equation has no positive value it gives no design value, and so no unsafe one.
+        at |= fit.coefficients
+        found = log_variance(equation, at, problem.free, root)
+        # Towards a prediction of zero any doubt is a huge share of it, though a small amount.
+        found = found * np.clip(equation.predict(at) / lowest, 0, 1) ** 2
         return np.broadcast_to(np.nan_to_num(found, posinf=0.0), len(rows))
 
     tested = variances(1, np.arange(size))

@@ -3,11 +3,13 @@
 The standard's text was not to hand.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from confit.arrays import Array, Numbers, Values
+from confit.assessment.bands import bands
 from confit.assessment.curve_doubt import at_the_least_sure, log_variance
 from confit.assessment.laboratories import Errors
 from confit.assessment.spread import coefficient_root, scatters
@@ -15,11 +17,14 @@ from confit.errors import InputError
 from confit.fitting.mixed import MixedEstimate
 from confit.fitting.variances import quantile
 from confit.models.equation import Equation
-from confit.results.assessment import BySpecimen, DesignValues, Fractiles
+from confit.results.assessment import BySpecimen, DesignValues, Fractiles, Spread
 from confit.results.record import frozen
 
 K_INFINITE = 1.64, 3.04  # kn and kd,n for an infinite number of tests
+LEVELS = 0.95, 0.999
 LARGE_SAMPLE = 100
+JUMP = 1000  # an elasticity that no smooth equation has
+CLEARLY_LIKELIER = 2.0  # a gain in the log likelihood
 
 
 def fractile_factors(n: int) -> tuple[float, float]:
@@ -28,31 +33,35 @@ def fractile_factors(n: int) -> tuple[float, float]:
 
     if n >= LARGE_SAMPLE:
         return K_INFINITE
-    kn, kdn = stats.t.ppf([0.95, 0.999], n - 1) * np.sqrt(1 + 1 / n)
+    kn, kdn = stats.t.ppf(LEVELS, n - 1) * np.sqrt(1 + 1 / n)
     return float(kn) if n >= 3 else np.nan, float(kdn) if n >= 4 else np.nan
 
 
+@np.errstate(all="ignore")
 def input_scatter(
-    resistance: Callable[[Values], Array], means: Mapping[str, float], scatter: Mapping[str, float]
-) -> tuple[float, float]:
-    """The resistance g at the mean inputs, and Vrt from their coefficients of variation."""
-    centre, step = float(resistance(means)), 1e-5
+    resistance: Callable[[Values], Array], inputs: Values, scatter: Mapping[str, float]
+) -> Array:
+    """Vrt at these inputs, from their coefficients of variation."""
+    step, centre = 1e-6, resistance(inputs)
 
-    def elasticity(name: str) -> float:
-        up, down = (resistance({**means, name: means[name] * (1 + s)}) for s in (step, -step))
-        return float((up - down) / (2 * step * centre))
+    def elasticity(name: str) -> Array:
+        moved = (resistance({**inputs, name: inputs[name] * (1 + s)}) for s in (step, -step))
+        sides = np.abs([(each / centre - 1) / step for each in moved])
+        smooth = sides < JUMP  # a specimen may stand just where the equation changes its branch
+        return np.asarray(
+            np.where(smooth, sides, 0).sum(axis=0) / np.maximum(smooth.sum(axis=0), 1)
+        )
 
-    if not centre > 0:
-        raise InputError("Design values need a positive prediction at the mean inputs.")
-    return centre, float(np.sqrt(sum((elasticity(n) * cov) ** 2 for n, cov in scatter.items())))
+    return np.sqrt(sum((elasticity(name) * cov) ** 2 for name, cov in scatter.items() if cov))
 
 
-def _logarithmic(v_delta: float, v_rt: float) -> Array:
+def _logarithmic(v_delta: float, v_rt: Numbers) -> tuple[Array, Array, Array]:
     """Qδ, Qrt and Q."""
-    return np.asarray(np.sqrt(np.log1p(np.array([v_delta, v_rt, np.hypot(v_delta, v_rt)]) ** 2)))
+    q_delta, q_rt, q = (np.sqrt(np.log1p(v**2)) for v in (v_delta, v_rt, np.hypot(v_delta, v_rt)))
+    return q_delta, q_rt, q
 
 
-def _factor(b: float, k_infinite: float, k: Numbers, v_delta: float, v_rt: float) -> Array:
+def _factor(b: float, k_infinite: float, k: Numbers, v_delta: float, v_rt: Numbers) -> Array:
     """A fractile over the prediction. `k` goes with the model's scatter, not the inputs'."""
     q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
     return np.asarray(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
@@ -101,8 +110,8 @@ def design_values(
     if not ((tests > 0).all() and (predictions > 0).all()):
         raise InputError("Design values need a positive test and prediction in every row.")
     b = tests @ predictions / (predictions @ predictions)
-    v_delta = np.sqrt(np.expm1(np.log(tests / (b * predictions)).var(ddof=1)))
     n = len(tests)
+    v_delta = np.sqrt(np.expm1(np.log(tests / (b * predictions)).var(ddof=1))) if n > 1 else np.nan
     return _fractiles(n, float(b), v_delta, v_rt, fractile_factors(n), g, scatter or {})
 
 
@@ -121,7 +130,7 @@ def for_a_new_laboratory(plain: Fractiles, errors: Errors) -> DesignValues:
         weights = np.outer(variances.weights, chances).ravel()
         kn, kdn = (
             np.nan if given is None else float(quantile(weights, shares, level)[0])
-            for given, level in ((plain.kn, 0.95), (plain.kdn, 0.999))
+            for given, level in zip((plain.kn, plain.kdn), LEVELS, strict=True)
         )
         return kn, kdn
 
@@ -135,27 +144,59 @@ def for_a_new_laboratory(plain: Fractiles, errors: Errors) -> DesignValues:
     v_delta = np.sqrt(np.expm1(q_delta**2))
     for_any = factors(*at_the_least_sure(fit, root, logs.labs.used))
     kn, kdn = factors(np.zeros(1), np.ones(1))
+    own_scale = bool(
+        logs.labs.used.sum() * (logs.log_scatter - errors.log_scatter) > CLEARLY_LIKELIER
+    )
     return DesignValues(
         **vars(_fractiles(plain.n, b, v_delta, v_rt, for_any, g, plain.scatter)),
         annex_d=plain,
-        by_specimen=BySpecimen(names=fit.problem.free, root=frozen(root), kn=kn, kdn=kdn),
+        by_specimen=BySpecimen(
+            names=fit.problem.free, root=frozen(root), kn=kn, kdn=kdn, own_scale=own_scale
+        ),
     )
 
 
 @np.errstate(all="ignore")
-def for_specimens(design: DesignValues, equation: Equation, values: Values) -> list[Array]:
+def for_specimens(
+    design: DesignValues,
+    equation: Equation,
+    values: Values,
+    v_rt: Array,
+    spread: Spread,
+    weights: Numbers,
+) -> list[Array]:
     """The characteristic and design values of each, which fall as the equation grows less sure.
 
-    `values` holds the inputs, the terms and every coefficient.
+    `values` holds the inputs, the terms and every coefficient. A value is 0 where none is safe.
     """
     own = design.by_specimen
     assert own is not None
-    b, v_delta, v_rt, *factors = np.array(
-        [design.b, design.v_delta, design.v_rt, own.kn, own.kdn], dtype=float
-    )
+    b, v_delta, *factors = np.array([design.b, design.v_delta, own.kn, own.kdn], dtype=float)
     curve = log_variance(equation, values, own.names, np.array(own.root, dtype=float))
-    widening = np.sqrt(1 + curve / np.log1p(v_delta**2))
-    return [
-        equation.predict(values) * _factor(b, k_infinite, k * widening, v_delta, v_rt)
-        for k_infinite, k in zip(K_INFINITE, factors, strict=True)
-    ]
+    widening, predicted = np.sqrt(1 + curve / np.log1p(v_delta**2)), equation.predict(values)
+    found = []
+    for k_infinite, k, level in zip(K_INFINITE, factors, LEVELS, strict=True):
+        value = predicted * _factor(b, k_infinite, k * widening, v_delta, v_rt)
+        if own.own_scale:  # the scatter is not a constant share, so Annex D may understate it
+            band = bands(equation, values, spread, equation.residual, weights, level=level)
+            limit = np.fmax(band.prediction[0], 0)
+            with_exact_inputs = predicted * _factor(b, k_infinite, k * widening, v_delta, 0.0)
+            value = value * np.fmin(limit / with_exact_inputs, 1)
+        found.append(value)
+    return found
+
+
+@np.errstate(all="ignore")
+def at_most(design: DesignValues, ceilings: Sequence[float]) -> DesignValues:
+    """With kn and kd,n raised, if need be, to bring the two factors down to these."""
+    b, v_delta, v_rt, g, *factors = np.array(
+        [design.b, design.v_delta, design.v_rt, design.at_mean_inputs, design.kn, design.kdn],
+        dtype=float,
+    )
+    q_delta, _, q = _logarithmic(v_delta, v_rt)
+    kn, kdn = (
+        k + np.fmax(np.log(_factor(b, k_infinite, k, v_delta, v_rt) / most), 0) * q / q_delta**2
+        for k_infinite, k, most in zip(K_INFINITE, factors, ceilings, strict=True)
+    )
+    lowered = _fractiles(design.n, b, v_delta, v_rt, (kn, kdn), g, design.scatter)
+    return replace(design, **vars(lowered))

@@ -180,6 +180,8 @@ class BySpecimen(Record):
     # The fractile factors where the equation itself is in no doubt.
     kn: Number
     kdn: Number
+    # Whether the errors are clearly more even on the fit's own scale and weights than on logs.
+    own_scale: bool
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.assessment.bands import bands
-from confit.assessment.design import for_specimens
 from confit.data.cells import BLANK, kind_of
 from confit.data.column import Column
 from confit.data.headings import split_unit
@@ -33,6 +32,7 @@ from confit.workflows.steps.as_calibrated import (
     weights_for,
 )
 from confit.workflows.steps.calibration_remarks import biases_of, cautions_of, scope_of
+from confit.workflows.steps.design import design_columns
 from confit.workflows.steps.model_choice import Predictor
 from confit.workflows.steps.nearest import naming_the_nearest
 from confit.workflows.steps.prediction_units import prediction_units
@@ -112,7 +112,11 @@ def _predicted(
                 impossible.setdefault(i, reason)
         predicted[equation.output] = centre
         unit = model.quantity(equation.output).unit
-        characteristic, design = _design_values(equation, values, fit, centre)
+        characteristic, design, doubts = design_columns(
+            model, equation, selection.values, fit, weights, centre
+        )
+        for i, reason in doubts.items():
+            reasons[i].append(reason)
         outputs.append(
             PredictedOutput(
                 name=equation.output,
@@ -136,9 +140,9 @@ def _predicted(
             extrapolated |= rows
             unit = model.quantity(name).unit
             factor, unit = units.of(unit, name) if units else (1.0, unit)
-            span = range_text(ranges[name][0] * factor, ranges[name][1] * factor, unit)
+            beyond = _beyond(ranges[name][0] * factor, ranges[name][1] * factor, unit)
             for i in np.flatnonzero(rows).tolist():
-                reasons[i].append(f"{name} = {values[name][i] * factor:.4g} is outside {span}")
+                reasons[i].append(f"{name} = {values[name][i] * factor:.4g} {beyond}")
 
     if fit and beyond_filter is not None:
         extrapolated |= beyond_filter
@@ -187,6 +191,12 @@ def _predicted(
         tables=tuple(selection.sources),
         scope=scope_of(fit, biases),
     )
+
+
+def _beyond(low: float, high: float, unit: str | None) -> str:
+    if low == high:
+        return f"differs from the only value covered, {low:.4g} {unit or ''}".strip()
+    return f"is outside {range_text(low, high, unit)}"
 
 
 def _joined(reasons: list[str]) -> str:
@@ -242,16 +252,6 @@ def _with_interval(
         found[0], (found[1], found[2]) = band.predicted, band.prediction
     found[:, lacking] = np.nan
     return found
-
-
-def _design_values(
-    equation: Equation, values: dict[str, Array], fit: Fit | None, centre: Array
-) -> list[Array | None]:
-    design = fit.outputs[equation.output].design if fit else None
-    if design is None or design.by_specimen is None:
-        return [None, None]
-    found = for_specimens(design, equation, {**values, **equation.coefficients})
-    return [np.where(centre > 0, each, np.nan) for each in found]
 
 
 def _heading(column: Column) -> str:

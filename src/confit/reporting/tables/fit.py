@@ -165,9 +165,8 @@ def design(fit: Fit, output: OutputFit) -> Table | None:
         note += f"The recommended values allow for {allowed}the error of the fitted coefficients. "
     if found.by_specimen:
         note += (
-            "Their factors suit the least certain specimen of the tests' range. A prediction from "
-            "this calibration gives each specimen its own values, which are higher within that "
-            "range and fall beyond it. "
+            "Their factors suit the least certain specimen of the tests' range, and do not hold "
+            "far beyond it. A prediction from this calibration gives each specimen its own values. "
         )
     note += (
         "Plain Annex D takes the tests as independent and the equation as given; it was not "

@@ -25,7 +25,7 @@ class Table(NamedTuple):
 
 def _quantity_in(title: str) -> str:
     """The name that opens a title such as "fcc, refitted" or "fcc_pred"."""
-    return re.sub(r",.*|_(pred|low|high)$", "", title)
+    return re.sub(r",.*|_(pred|low|high|characteristic|design)$", "", title)
 
 
 def headed(name: str, unit: str | None) -> str:

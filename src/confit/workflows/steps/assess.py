@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from confit import progress
-from confit.arrays import Array, Values
-from confit.assessment import design, verdict
+from confit.arrays import Array
+from confit.assessment import verdict
 from confit.assessment.advice import Case, Refit
 from confit.assessment.diagnostics import diagnose
 from confit.assessment.grouping import Units
@@ -17,14 +17,14 @@ from confit.assessment.spread import spread_of
 from confit.assessment.statistics import accuracy, ratios
 from confit.assessment.studies import study_effects
 from confit.assessment.validation import assign_folds, validate
-from confit.errors import InputError, listed, suggest
+from confit.errors import listed
 from confit.fitting.estimate import Estimate
 from confit.fitting.mixed import MixedEstimate
 from confit.fitting.problem import Problem, measured_side
 from confit.fitting.profile import profile_intervals
 from confit.models.catalogue import get_model
 from confit.models.model import outside, range_text
-from confit.results.assessment import Covariance, DesignValues, Spread
+from confit.results.assessment import Covariance, Spread
 from confit.results.fit import Coefficient, OutputFit, Specimens, Status
 from confit.results.recipe import Recipe
 from confit.results.record import frozen
@@ -34,6 +34,7 @@ from confit.workflows.steps.assumptions import (
     whom_intervals_cover,
 )
 from confit.workflows.steps.data_checks import check_fit, check_published, check_without_fit
+from confit.workflows.steps.design import design_of, design_warnings
 from confit.workflows.steps.estimate import estimate_sample
 from confit.workflows.steps.other_scales import reproducing_scale
 from confit.workflows.steps.sample import Sample, terms_of, unusable_rows_warning
@@ -87,6 +88,8 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
                 f"{listed([sample.names[i] for i in lacking])}"
                 f": {equation.no_value_reason}. Its statistics leave those rows out."
             )
+    design = design_of(sample, errors, spread, recipe) if recipe.scatter else None
+    warnings += design_warnings(equation.output, design)
     varied = sample.inputs
     if (abscissa := sample.model.abscissa) in sample.values:
         varied[abscissa] = sample.values[abscissa]
@@ -124,7 +127,7 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
         advice=None,
         studies=study_effects(ratios(tests, predicted), units),
         diagnostics=(*diagnose(errors, varied, tests, sample.names), *_beyond_range(sample)),
-        design=_design(sample, errors, predicted, recipe) if recipe.scatter else None,
+        design=design,
         ranges=_ranges(sample),
         specimens=specimens,
         method=recipe.method,
@@ -135,6 +138,8 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
     if published is not None and before is not None:
         p_own, finding = _test_published(errors, published)
         outcome = verdict.verdict(before, predicted, p_own)
+        if recipe.method == "update" and p_own < verdict.SIGNIFICANCE:
+            outcome = "differs"  # even if a tight prior has kept the refit where it was
         case = Case(
             tests=tests,
             published=before,
@@ -144,6 +149,7 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
             finding=finding,
             bias_assumed=errors.shared and not units.names,
             reproduced=outcome == "reproduced",
+            inside_intervals=all(_holds_published(each) for each in result.coefficients.values()),
             unchecked=sample.model.grade == "unchecked",
         )
         if differs and recipe.method == "least-squares":
@@ -157,6 +163,13 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
             advice=case.advice(),
         )
     return result, warnings
+
+
+def _holds_published(entry: Coefficient) -> bool:
+    if entry.status != "fitted":
+        return entry.value == entry.published
+    low, high = entry.interval or (np.nan, np.nan)
+    return entry.published is not None and bool(low <= entry.published <= high)
 
 
 def published_problem(sample: Sample) -> Problem | None:
@@ -267,27 +280,3 @@ def _beyond_range(sample: Sample) -> list[str]:
         f"{range_text(*ranges[name])}."
         for name, rows in outside(sample.values, ranges).items()
     ]
-
-
-def _design(sample: Sample, errors: Errors, predicted: Array, recipe: Recipe) -> DesignValues:
-    model, inputs, fit = sample.model, sample.inputs, errors.fit
-    for name in recipe.scatter:
-        if name not in model.inputs or model.quantity(name).count:
-            raise InputError(
-                f'--scatter names "{name}", which is not a measured input.{suggest(name, inputs)} '
-                f"The inputs are: {listed(list(inputs), 20)}."
-            )
-    means = {
-        name: np.sort(values)[len(values) // 2] if model.quantity(name).count else values.mean()
-        for name, values in inputs.items()
-    }
-
-    def resistance(at: Values) -> Array:
-        return sample.equation.predict({**model.with_terms(at), **fit.coefficients})
-
-    scatter = {name: cov for name, cov in recipe.scatter.items() if name in inputs}
-    centre, v_rt = design.input_scatter(resistance, means, scatter)
-    plain = design.design_values(sample.tests, predicted, centre, v_rt, scatter)
-    if not fit.variance:
-        return DesignValues(**vars(plain), annex_d=plain)
-    return design.for_a_new_laboratory(plain, errors)

@@ -46,6 +46,11 @@ def scope_of(fit: Fit | None, biases: Mapping[str, StudyBias]) -> tuple[str, ...
                 f'The predictions and intervals are for the laboratory "{biases[name].name}" '
                 "alone, and include its bias."
             )
+            if output.design and output.design.by_specimen:
+                scope += (
+                    " The characteristic and design values are a new laboratory's, lowered by "
+                    "this one's bias if it is weak."
+                )
         if scope:
             by_scope.setdefault(scope, []).append(name)
     if len(by_scope) == 1:

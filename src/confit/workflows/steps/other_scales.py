@@ -67,7 +67,10 @@ def _other_problems(
         if residual != problem.residual and (residual == "absolute" or (measured > 0).all()):
             how = f"on {residual} residuals, not on the {problem.residual} ones used here."
             other = replace(problem, residual=residual, measured=measured)
-            yield other, f"{how} Fit with --residual {residual}."
+            yield (
+                other,
+                f"{how} If these are the authors' own tests, fit with --residual {residual}.",
+            )
     if not problem.equation.implicit and (sides := _gain(problem.equation)):
         yield from _trendline(sample, problem, published, *sides)
 
