@@ -1,7 +1,7 @@
 """Unconfined controls in the same sheet, and the strength and strain that they give their batch."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -242,3 +242,17 @@ def from_controls(
     return Variable(
         name, values, reasons, unit, formula="the mean of the controls", origin="controls"
     )
+
+
+def note_unused_strains(variables: "Variables", found: Mapping[str, Variable]) -> None:
+    """A control's ultimate strain may be its strain at the peak, or may lie well beyond it."""
+    controls, eco, ecu = variables.controls, found.get("eco"), found.get("ecu")
+    if not (controls and eco and ecu and ecu.column and eco.origin == "default"):
+        return
+    strains = ecu.values[controls.rows & np.isfinite(ecu.values)]
+    if len(strains):
+        variables.notes.append(
+            f'eco = {eco.formula} is assumed. Under "{ecu.column.heading}" the controls average '
+            f"{strains.mean():.3g}; if that is their strain at the peak stress, give "
+            f'--derive "ecc=ecu" to use it.'
+        )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from confit.data.column import Column
+from confit.data.headings import spelling
 from confit.data.specimens.matching import (
     MissingColumn,
     columns_for,
@@ -18,6 +19,7 @@ from confit.data.specimens.matching import (
 from confit.data.specimens.vocabulary import DERIVATIVE, PARTS, words
 from confit.data.table import stated_unit
 from confit.errors import Retry, listed
+from confit.models.catalogue import all_models
 from confit.models.quantities import QUANTITIES, Lookalike, Quantity
 from confit.units import parse_unit
 
@@ -65,7 +67,11 @@ def missing_column(variables: "Variables", name: str, lacking: Sequence[str] = (
         remedy += ' If some rows are unconfined controls, mark them with --controls "CONDITION".'
     retries = []
     if quantity and variables.declared(name):
-        likely = [column for column in possible if _is_plausible(column, quantity)]
+        likely = [
+            column
+            for column in possible
+            if _is_plausible(column, quantity) and not _known_to_another_model(column, name)
+        ]
         retries = [
             Retry(
                 f'If "{column.heading}" is the {quantity.meaning}',
@@ -74,6 +80,8 @@ def missing_column(variables: "Variables", name: str, lacking: Sequence[str] = (
             for column in likely
             if len(likely) <= 2
         ]
+        if name == "a_steel":
+            retries.append(Retry("If there are no longitudinal bars", ("--set", "a_steel=0")))
     offered = [column.heading for column in possible]
     return MissingColumn(table, name, remedy=remedy, offered=offered, retries=retries)
 
@@ -94,6 +102,16 @@ def _is_possible(variables: "Variables", column: Column, name: str) -> bool:
     if model and model.name != "formula":
         others |= {key: model.quantity(key) for key in model.measurable}
     return not any(likeness(column, key, each) for key, each in others.items() if key != name)
+
+
+def _known_to_another_model(column: Column, name: str) -> bool:
+    """A tie's yield stress has the unit and the size of a pressure, and is none."""
+    return any(
+        spelling(column.name) == spelling(other)
+        for model in all_models().values()
+        for other in model.inputs
+        if other != name and len(other) > 2
+    )
 
 
 def _is_plausible(column: Column, quantity: Quantity) -> bool:

@@ -30,5 +30,5 @@ def _has_geometry(variables: Variables, names: set[str]) -> bool:
         except InputError:
             return True  # it is there, with a question that reading it will ask
 
-    # Whether the ties are a spiral is asked for, and is no reason to try another geometry.
-    return all(map(can_be_had, sorted(names - {"spiral"})))
+    # Whether the ties are a spiral, and the bars, are asked for: no reason to try another geometry.
+    return all(map(can_be_had, sorted(names - {"spiral", "a_steel"})))

@@ -8,6 +8,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.data.column import Column
 from confit.data.headings import names_specimen
+from confit.data.specimens.controls import note_unused_strains
 from confit.data.specimens.doubts import check_reading
 from confit.data.specimens.matching import MissingColumn
 from confit.data.specimens.qualifiers import check_depth, excluded, other_shapes
@@ -103,6 +104,7 @@ def select(
         CONTROL: {i: AS_CONTROL for i in kept.tolist() if controls.rows[i]} if controls else {},
     }
     specimens = kept[~controls.rows[kept]] if controls else kept
+    note_unused_strains(variables, found)
     check_depth(variables, specimens)
     apart[SHAPE] = excluded(variables, specimens) | other_shapes(variables, specimens)
     check_reading(variables, specimens[~np.isin(specimens, list(apart[SHAPE]))])
