@@ -59,7 +59,10 @@ def command(result: Fit | Ranking | Findings) -> str:
             flags = [*flags_of(json_value(result.request)), *flags_of(recipe)]
             words = ["compare", result.recipe.data or "YOUR_DATA", *flags]
         case Fit():
-            flags = list(flags_of(json_value(result.recipe)))
+            recipe = json_value(result.recipe)
+            if result.recipe.method != "least-squares":  # which alone resamples
+                recipe["bootstrap"] = None
+            flags = list(flags_of(recipe))
             words = result.command or ["fit", result.recipe.data or "YOUR_DATA", *flags]
     return " ".join(map(quoted, ["confit", *words]))
 

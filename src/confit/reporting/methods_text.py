@@ -237,6 +237,16 @@ def _validation(output: OutputFit) -> str:
     return f"predictive accuracy was assessed by {how}{missed if found.n < output.n else ''}"
 
 
+def _design(output: OutputFit) -> str:
+    if output.design is None:
+        return ""
+    text = "characteristic and design values followed the formulas of EN 1990 Annex D"
+    if output.design.annex_d is None:
+        return text
+    bias = "a new laboratory's bias and " if _has_laboratories(output) else ""
+    return f"{text}, widened for {bias}the error of the fitted coefficients"
+
+
 def _of_fit(fit: Fit) -> Iterator[str]:
     yield _origin(fit.data)
     # A long record's entries stand for whole runs of rows, so they cannot be counted.
@@ -255,6 +265,7 @@ def _of_fit(fit: Fit) -> Iterator[str]:
                 _intervals(fit, output),
                 _laboratories(fit, output),
                 _validation(output),
+                _design(output),
             ]
             for name, output in fit.outputs.items()
         }

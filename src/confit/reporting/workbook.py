@@ -9,10 +9,10 @@ from confit.reporting.shown_units import equation_units, shown_in
 from confit.reporting.spreadsheets import Columns, SheetWriter, as_columns, to_xlsx
 from confit.reporting.tables.comparison import accuracy_by_study, comparison_columns, leading
 from confit.reporting.tables.comparison_notes import definitions, variant_of
-from confit.reporting.tables.fit import specimen_columns
+from confit.reporting.tables.fit import design_kinds, specimen_columns
 from confit.results.assessment import Accuracy
 from confit.results.comparison import Ranking
-from confit.results.fit import Coefficient, Fit
+from confit.results.fit import Coefficient, Fit, OutputFit
 from confit.results.json_format import to_json
 from confit.results.reproduction import Findings
 from confit.units import display_unit
@@ -23,6 +23,11 @@ _RANKED = (
     *("cov_ratio", "aae", "mse", "unsafe_share", "outside_range", "aicc", "tied"),
     *("tied_with_best_published", "tied_but_for_bias"),
 )
+_DESIGN_FACTORS = (
+    *("b", "v_delta", "v_rt", "kn", "kdn"),
+    *("characteristic_factor", "design_factor", "gamma_m"),
+)
+_DESIGN_VALUES = ("characteristic", "design")
 # Any other key is its own heading, with a capital and spaces.
 _HEADINGS = {
     "n": "Tests",
@@ -32,6 +37,16 @@ _HEADINGS = {
     "value": "Value (for N, mm, MPa)",
     "stderr": "Standard error",
     "stderr_by_study": "Standard error, allowing for laboratories",
+    "plain_stderr": "Standard error, as the fit alone gives it",
+    "updated_stderr": "Standard error of the updated value",
+    "b": "Mean correction, b",
+    "v_delta": "Vδ",
+    "v_rt": "Vrt",
+    "kn": "kn",
+    "kdn": "kd,n",
+    "gamma_m": "γM",
+    "characteristic": "Characteristic, at the mean inputs",
+    "design": "Design, at the mean inputs",
     "difference": "Refitted − published",
     "mean_ratio": "Mean of test/predicted",
     "sd_ratio": "SD of test/predicted",
@@ -143,18 +158,37 @@ def _coefficient_row(fit: Fit, name: str, entry: Coefficient) -> dict[str, objec
         "fit": fit.id,
         "coefficient": name,
         "value": entry.value,
-        "stderr": entry.stderr,
+        "stderr": entry.stderr_by_study or entry.stderr,  # the one that reports show
         "published": entry.published,
         "difference": entry.difference,
         "status": entry.status,
     }
     if entry.one_at_a_time is not None:
         row["one_at_a_time"] = entry.one_at_a_time
-    return row | {"95% low": low, "95% high": high, "stderr_by_study": entry.stderr_by_study}
+    row |= {"95% low": low, "95% high": high, "stderr_by_study": entry.stderr_by_study}
+    row["plain_stderr"] = entry.stderr if entry.stderr_by_study else None
+    for output in fit.outputs.values():
+        if output.update and output.method != "update" and name in output.update.coefficients:
+            moved = output.update.coefficients[name]
+            row |= {"updated": moved.value, "updated_stderr": moved.stderr}
+    return row
+
+
+def _design_rows(fit: Fit, output: OutputFit) -> list[dict[str, object]]:
+    if output.design is None:
+        return []
+    factor, unit = display_unit(fit.model.unit_of(output.name), output.name)
+    return [
+        {"fit": fit.id, "output": output.name, "values": kind}
+        | {key: getattr(found, key) for key in _DESIGN_FACTORS}
+        | {key: getattr(found, key) and getattr(found, key) * factor for key in _DESIGN_VALUES}
+        | {"unit": unit}
+        for kind, found in design_kinds(output.design).items()
+    ]
 
 
 def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
-    coefficients, statistics, predictions = [], [], {}
+    coefficients, statistics, designs, predictions = [], [], [], {}
     for fit in fits:
         coefficients += [_coefficient_row(fit, *each) for each in fit.coefficients.items()]
         for name, output in fit.outputs.items():
@@ -172,11 +206,13 @@ def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
             ]
             title = f"{fit.id} {name}" if several else f"Predictions {name}"
             predictions[title] = specimen_columns(fit, output)
+            designs += _design_rows(fit, output)
     dropped = [{"fit": fit.id, **to_json(row)} for fit in fits for row in fit.dropped]
     sheets = {
         "Coefficients": _headed(coefficients),
         "Statistics": _headed(statistics),
         **predictions,
+        "Design values": _headed(designs),
         "Left out": _headed(dropped),
     }
     return {title: columns for title, columns in sheets.items() if columns}

@@ -71,8 +71,9 @@ LAM_TENG = Model(
     notes=(
         RUPTURE_STRESS,
         "Where εh was not measured it is 0.55·εfu, the share that ACI 440.2R uses with this model.",
-        "The range is no test range. It is the least confinement for which ACI 440.2R, which uses "
-        "this strength equation, allows a gain, second-hand from the CFRP Workbench calculator. "
+        "The lower limit on fl/fco does not come from tests. It is the least for which ACI 440.2R, "
+        "which uses this strength equation, allows a gain, second-hand from the CFRP Workbench "
+        "calculator. "
         "No upper limit, and no range of strength or size, is recorded.",
     ),
     abscissa="fl/fco",
@@ -105,8 +106,9 @@ TENG = replace(
         RUPTURE_STRESS,
         "Where εh was not measured it is 0.6·εfu, the share for carbon in the Chinese code's form "
         "of this model, second-hand from Yang's FRP-eccentric.",
-        "The range is no test range. It starts where the published equation first gives a gain. "
-        "Below it the curve descends, here as in OpenSees, while some programs hold fcc at fco. "
+        "The lower limit on ρK does not come from tests. It is where the published equation first "
+        "gives a gain. Below it the curve descends, here as in OpenSees, while some programs hold "
+        "fcc at fco. "
         "No upper limit, and no range of strength or size, is recorded.",
     ),
     abscissa=None,

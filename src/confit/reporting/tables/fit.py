@@ -5,7 +5,7 @@ from typing import Any
 
 from confit.reporting.shown_units import equation_units
 from confit.reporting.tables.table import SHOWN_ROWS, Table, shown_columns, with_unit
-from confit.results.assessment import Accuracy, Fractiles
+from confit.results.assessment import Accuracy, DesignValues, Fractiles
 from confit.results.digits import UNKNOWN, fixed, significant, to_uncertainty
 from confit.results.fit import Fit, OutputFit, QuantityLabel
 from confit.results.record import Ranges
@@ -74,7 +74,7 @@ def movements(output: OutputFit) -> Table | None:
         for name, each in update.coefficients.items()
     ]
     note = (
-        "± is one standard deviation, which --prior-cov sets for the published values. The last "
+        "± is one standard deviation; that of the published values is assumed. The last "
         "column is the share of that ± which the tests removed."
     )
     header = ["Coefficient", "Published", "Updated", "Moved by", "± narrowed by"]
@@ -152,14 +152,18 @@ def _fractile_cells(found: Fractiles, unit: str | None) -> dict[str, str]:
     }
 
 
+def design_kinds(found: DesignValues) -> dict[str, Fractiles]:
+    plain: dict[str, Fractiles] = {"Plain EN 1990 Annex D": found.annex_d or found}
+    return {"Recommended": found, **plain} if found.annex_d else plain
+
+
 def design(fit: Fit, output: OutputFit) -> Table | None:
     if not (found := output.design):
         return None
-    columns: dict[str, Fractiles] = {"Plain EN 1990 Annex D": found.annex_d or found}
+    columns = design_kinds(found)
     scatter = ", ".join(f"{key} {cov:g}" for key, cov in found.scatter.items()) or "none"
     note = f"CoV of the inputs: {scatter}. "
     if found.annex_d:
-        columns = {"Recommended": found, **columns}
         shared = output.spread and output.spread.between
         allowed = "a new laboratory's bias and for " if shared else ""
         note += f"The recommended values allow for {allowed}the error of the fitted coefficients. "

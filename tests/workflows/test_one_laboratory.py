@@ -1,0 +1,98 @@
+"""A dozen simulated specimens of one batch, with their controls in the same sheet."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import confit
+from confit.reporting.methods_text import methods_paragraph
+from confit.reporting.tables.fit import coefficient_cells
+from confit.reporting.workbook import workbook
+from confit.results.fit import Coefficient
+
+RANDOM, LAYERS = np.random.default_rng(0), np.repeat(np.arange(5), 3)
+PRESSURE = 2 * LAYERS * 0.167 * 235_000 * 0.01 / 150
+WRAPS = pd.DataFrame(
+    {
+        "D (mm)": 150,
+        "No. of layers": LAYERS,
+        "Ply thickness (mm)": 0.167,
+        "Ef (GPa)": 235,
+        "Hoop rupture strain (%)": 1.0,
+        "Peak stress (MPa)": (36 + 2.5 * PRESSURE) * RANDOM.lognormal(0, 0.03, 15),
+        "Ultimate axial strain (%)": np.where(LAYERS, 0.4 + 0.11 * PRESSURE, 0.23),
+    }
+)
+SPIRALS = pd.DataFrame(
+    {
+        "Core diameter (mm)": 180,
+        "Spiral diameter (mm)": 6,
+        "Pitch (mm)": [30, 45, 60, 90],
+        "fyh (MPa)": 420,
+        "f'co (MPa)": 31,
+        "f'cc (MPa)": [53, 46, 42, 37],
+    }
+)
+
+
+@pytest.fixture(scope="module")
+def strength():
+    settings = {"outputs": "fcc", "scatter": {"fco": 0.1}, "bootstrap": 0}
+    return confit.fit(WRAPS, model="lamteng2003", **settings)
+
+
+def test_advice_against_a_value_inside_its_interval_says_why(strength):
+    low, high = strength.record.coefficients["k1"].interval
+    assert low < 3.3 < high
+    assert strength.advice.recalibrate
+    assert "still lies inside its own 95% interval" in strength.advice.answer
+
+
+def test_the_workbook_holds_what_the_report_shows(strength):
+    output = strength.outputs["fcc"]
+    sheets = pd.read_excel(io.BytesIO(workbook(strength.record)), None, engine="openpyxl")
+    row, [shown] = sheets["Coefficients"].iloc[0], coefficient_cells(output, profiled=False)
+    assert row["Standard error"] == pytest.approx(float(shown["Std. error"]), rel=0.05)
+    assert row["Updated"] == pytest.approx(output.update.coefficients["k1"].value)
+    assert sheets["Design values"]["Design factor"].tolist() == pytest.approx(
+        [output.design.design_factor, output.design.annex_d.design_factor]
+    )
+    assert "Annex D, widened for a new laboratory's bias" in methods_paragraph(strength.record)
+
+
+def test_another_batchs_strength_is_said_to_differ(strength):
+    found = strength.predict(WRAPS[3:4], fco=50)
+    assert "fco = 50 differs from the only value covered" in found["prediction_note"].item()
+
+
+def test_a_long_tail_does_not_decide_the_digits():
+    entry = Coefficient(
+        value=6.47,
+        stderr=7.5,
+        published=12,
+        interval=(-13.3, 943),
+        difference=-5.53,
+        status="fitted",
+    )
+    assert entry.uncertainty == pytest.approx((6.47 + 13.3) / 2)
+
+
+def test_the_controls_strains_are_offered_and_the_flag_uses_them():
+    def as_read(**settings):
+        return confit.fit(WRAPS, model="lamteng2003", fix={"m": 0.45}, bootstrap=0, **settings)
+
+    assert any("average 0.0023; if" in note for note in as_read().record.data.tables[0].notes)
+    used = as_read(derived={"ecc": "ecu"}).outputs["ecu"].specimens.inputs["eco"]
+    assert used == pytest.approx([0.0023] * 12)
+
+
+def test_spirals_with_no_bars_are_asked_for_them_and_not_for_a_pressure(cli):
+    SPIRALS.to_csv("spirals.csv", index=False)
+    assert "--set a_steel=0" in cli("fit", "spirals.csv", "--model", "mander1988").err
+    assert "--set a_steel=0" in cli("compare", "spirals.csv", "--formats", "none").out
+    SPIRALS.drop(columns="Pitch (mm)").to_csv("part.csv", index=False)
+    refusal = cli("fit", "part.csv", "--model", "mander1988").err
+    assert "no column for fl" in refusal
+    assert "fl=fyh" not in refusal
