@@ -176,3 +176,25 @@ def test_the_terminal_shows_design_values_in_the_chosen_units(cli):
     result.save("c.json")
     run = cli("predict", "--set=fco=40", "--set=fl=8", "--calibration=c.json", "--out-units=us")
     assert "fcc_design (ksi)" in run.out
+
+
+FIVE = pd.DataFrame({"fco": 40, "fl": [2, 3, 4, 5, 6], "fcc": [49, 51, 58, 59, 66]})
+
+
+def test_scatter_in_the_inputs_never_raises_a_design_value():
+    found = []
+    for cov in (0, 0.05, 0.1, 0.2):
+        result = confit.fit(
+            FIVE, model="cusson1995", lab_scatter=0, scatter={"fco": cov}, bootstrap=0
+        )
+        own = result.predict(fco=40, fl=[4, 20])["fcc_design"]
+        found.append([result.outputs["fcc"].design.design_factor, *own])
+    assert (np.diff(found, axis=0) < 0).all()
+
+
+def test_scatter_in_a_pressure_counts_where_geometry_gives_the_pressure():
+    result = confit.fit(FIVE, model="richart1928", scatter={"fl": 0.3}, bootstrap=0)
+    wrap = {"fco": 40, "diameter": 150, "t_frp": 0.2, "e_frp": 200_000, "eh": 0.01}
+    by_geometry = result.predict(pd.DataFrame([wrap]))["fcc_design"].item()
+    pressure = 2 * 0.2 * 200_000 * 0.01 / 150
+    assert by_geometry == pytest.approx(result.predict(fco=40, fl=pressure)["fcc_design"].item())

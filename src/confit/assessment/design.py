@@ -39,13 +39,15 @@ def fractile_factors(n: int) -> tuple[float, float]:
 
 @np.errstate(all="ignore")
 def input_scatter(
-    resistance: Callable[[Values], Array], inputs: Values, scatter: Mapping[str, float]
+    resistance: Callable[[Values, str], Array], inputs: Values, scatter: Mapping[str, float]
 ) -> Array:
-    """Vrt at these inputs, from their coefficients of variation."""
-    step, centre = 1e-6, resistance(inputs)
+    """Vrt at these inputs, from their CoVs. `resistance` is told which of them is varied."""
+    step = 1e-6
 
     def elasticity(name: str) -> Array:
-        moved = (resistance({**inputs, name: inputs[name] * (1 + s)}) for s in (step, -step))
+        centre, *moved = (
+            resistance({**inputs, name: inputs[name] * (1 + s)}, name) for s in (0, step, -step)
+        )
         sides = np.abs([(each / centre - 1) / step for each in moved])
         smooth = sides < JUMP  # a specimen may stand just where the equation changes its branch
         return np.asarray(
@@ -65,6 +67,16 @@ def _factor(b: float, k_infinite: float, k: Numbers, v_delta: float, v_rt: Numbe
     """A fractile over the prediction. `k` goes with the model's scatter, not the inputs'."""
     q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
     return np.asarray(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
+
+
+def _beside_inputs(k_infinite: float, k: Numbers, v_delta: float, v_rt: Numbers) -> Array:
+    """The k with which Annex D's formula adds the two margins by their squares.
+
+    As it stands, that formula lets scatter in the inputs dilute a large k, and so raise the value.
+    """
+    q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
+    margin = np.hypot(k_infinite * q_rt, k * q_delta)
+    return np.asarray((margin * q - k_infinite * q_rt**2) / q_delta**2)
 
 
 def _fractiles(
@@ -143,12 +155,17 @@ def for_a_new_laboratory(plain: Fractiles, errors: Errors) -> DesignValues:
         b = min(b, of_studies)
     v_delta = np.sqrt(np.expm1(q_delta**2))
     for_any = factors(*at_the_least_sure(fit, root, logs.labs.used))
+    kn, kdn = (
+        float(_beside_inputs(*pair, v_delta, v_rt))
+        for pair in zip(K_INFINITE, for_any, strict=True)
+    )
+    recommended = _fractiles(plain.n, b, v_delta, v_rt, (kn, kdn), g, plain.scatter)
     kn, kdn = factors(np.zeros(1), np.ones(1))
     own_scale = bool(
         logs.labs.used.sum() * (logs.log_scatter - errors.log_scatter) > CLEARLY_LIKELIER
     )
     return DesignValues(
-        **vars(_fractiles(plain.n, b, v_delta, v_rt, for_any, g, plain.scatter)),
+        **vars(recommended),
         annex_d=plain,
         by_specimen=BySpecimen(
             names=fit.problem.free, root=frozen(root), kn=kn, kdn=kdn, own_scale=own_scale
@@ -176,7 +193,8 @@ def for_specimens(
     widening, predicted = np.sqrt(1 + curve / np.log1p(v_delta**2)), equation.predict(values)
     found = []
     for k_infinite, k, level in zip(K_INFINITE, factors, LEVELS, strict=True):
-        value = predicted * _factor(b, k_infinite, k * widening, v_delta, v_rt)
+        with_inputs = _beside_inputs(k_infinite, k * widening, v_delta, v_rt)
+        value = predicted * _factor(b, k_infinite, with_inputs, v_delta, v_rt)
         if own.own_scale:  # the scatter is not a constant share, so Annex D may understate it
             band = bands(equation, values, spread, equation.residual, weights, level=level)
             limit = np.fmax(band.prediction[0], 0)

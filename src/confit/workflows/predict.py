@@ -100,6 +100,7 @@ def _predicted(
     reasons: list[list[str]] = [[] for _ in range(size)]
     extrapolated: Array = np.zeros(size, bool)
     impossible: dict[int, str] = {}
+    undesigned: dict[int, str] = {}
     for equation in equations:
         lacking = selection.incomplete([SHAPE, *model.inputs_of([equation])])
         centre, low, high = _with_interval(
@@ -117,6 +118,7 @@ def _predicted(
         )
         for i, reason in doubts.items():
             reasons[i].append(reason)
+        undesigned |= doubts
         outputs.append(
             PredictedOutput(
                 name=equation.output,
@@ -166,6 +168,12 @@ def _predicted(
         warnings.append(
             f"{len(limits_only)} of {size} rows have no lower limit; in row "
             f"{selection.rows[first]}, {impossible[first]}."
+        )
+    if undesigned:
+        first = min(undesigned)
+        warnings.append(
+            f"{len(undesigned)} of {size} rows lack a design value; in row "
+            f"{selection.rows[first]}, {undesigned[first]}."
         )
     for text, rows in model.cautioned(values | predicted).items():
         positions = np.flatnonzero(np.broadcast_to(rows, size)).tolist()

@@ -145,9 +145,9 @@ def _fractile_cells(found: Fractiles, unit: str | None) -> dict[str, str]:
         "Scatter from the inputs, Vrt": fixed(found.v_rt),
         "Fractile factors, kn and kd,n": f"{fixed(found.kn, '.2f')} and {fixed(found.kdn, '.2f')}",
         "Characteristic over predicted": fixed(found.characteristic_factor),
-        "Design over predicted": fixed(found.design_factor),
+        "Design over predicted": fixed(found.design_factor or None),
         "Characteristic, at the mean inputs": with_unit(found.characteristic, unit),
-        "Design, at the mean inputs": with_unit(found.design, unit),
+        "Design, at the mean inputs": with_unit(found.design or None, unit),
         "Partial factor, γM": fixed(found.gamma_m),
     }
 

@@ -24,10 +24,12 @@ def _input_scatter(
 ) -> Array:
     """`equation` holds the fitted coefficients."""
 
-    def resistance(at: Values) -> Array:
-        return equation.predict({**model.with_terms(at), **equation.coefficients})
+    def resistance(at: Values, varied: str) -> Array:
+        return equation.predict({**model.with_terms(at, held=varied), **equation.coefficients})
 
-    return design.input_scatter(resistance, inputs, scatter)
+    # A calibration on a given pressure may predict from geometry, of which fl is then a term.
+    terms = model.with_terms(inputs)
+    return design.input_scatter(resistance, {**inputs, **{k: terms[k] for k in scatter}}, scatter)
 
 
 def _specimen_values(
@@ -110,5 +112,6 @@ def design_warnings(output: str, found: DesignValues | None) -> list[str]:
     return [
         f"No one design factor for {output} is of use over the whole range of these tests: "
         "somewhere in it the equation is too unsure, or the scatter is as large as the "
-        "prediction. Predict each specimen's own design value from this calibration instead."
+        "prediction. A prediction from this calibration gives each specimen its own value, which "
+        "may be of more use; if not, fit fewer coefficients or add tests."
     ]
