@@ -96,3 +96,12 @@ def test_spirals_with_no_bars_are_asked_for_them_and_not_for_a_pressure(cli):
     refusal = cli("fit", "part.csv", "--model", "mander1988").err
     assert "no column for fl" in refusal
     assert "fl=fyh" not in refusal
+
+
+def test_a_weak_laboratory_does_not_make_a_curve_descend():
+    weak = WRAPS.assign(**{"f'co (MPa)": 42})[3:]
+    result = confit.fit(weak, model="lamteng2003", outputs="fcc", method="update")
+    light = {"fco": 42, "diameter": 150, "t_frp": 0.02, "e_frp": 100_000, "eh": 0.01}
+    found = result.predict(**light, study="own").iloc[0]
+    assert found["fcc_pred"] < 42
+    assert "is below fco" not in found["prediction_note"]

@@ -112,6 +112,9 @@ def _predicted(
                 reasons[i].append(reason)
                 impossible.setdefault(i, reason)
         predicted[equation.output] = centre
+        if equation.output in biases:  # a model's cautions are about its equation, not a laboratory
+            unbiased = equation.predict({**values, **equation.coefficients})
+            predicted[equation.output] = np.where(np.isnan(centre), np.nan, unbiased)
         unit = model.quantity(equation.output).unit
         characteristic, design, doubts = design_columns(
             model, equation, selection.values, fit, weights, centre
