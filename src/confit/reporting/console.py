@@ -103,11 +103,11 @@ def summary_text(result: Fit | Ranking | Findings) -> str:
 def prediction_text(prediction: Prediction) -> str:
     """The first rows of the added columns, in the units that reports show."""
     series: list[tuple[str, str | None, Sequence[Number]]] = []
+    for_design: list[tuple[str, str | None, Sequence[Number]]] = []  # apart, to fit a terminal
     for output in prediction.outputs:
-        series += [
-            (f"{output.name}_{kind}", output.unit, values[:_PREVIEW])
-            for kind, values in output.series.items()
-        ]
+        for kind, values in output.series.items():
+            chosen = for_design if kind in ("characteristic", "design") else series
+            chosen.append((f"{output.name}_{kind}", output.unit, values[:_PREVIEW]))
     labels = next((cells for name, cells in prediction.given.items() if names_specimen(name)), ())
     names = {
         "Row": prediction.rows[:_PREVIEW],
@@ -115,7 +115,8 @@ def prediction_text(prediction: Prediction) -> str:
     }
     with shown_in(prediction):
         shown = shown_columns(names, series) | {"Note": prediction.notes[:_PREVIEW]}
+        design = of_columns("Design values", shown_columns(names, for_design))
     table = of_columns(f"Predictions of {prediction.predictor}", shown)
     if len(prediction.rows) > _PREVIEW:
         table = table._replace(note=f"The first {_PREVIEW} of {len(prediction.rows)} rows.")
-    return page([table])
+    return page([table, design if for_design else None])
