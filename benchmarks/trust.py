@@ -1,7 +1,8 @@
 """Do the advice, intervals and design values hold at another laboratory? On simulated tests.
 
 python benchmarks/trust.py [RUNS [WORD]] prints the tables, or the rows whose title has the word.
-It ends with an error if a floor is missed. Only confit's public functions are called.
+It ends with an error if a floor is missed, but for NEEDS_A_PRIOR. Only confit's public functions
+are called.
 """
 
 import sys
