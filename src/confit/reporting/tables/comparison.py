@@ -131,12 +131,13 @@ def skipped(part: Ranking, brief: bool = False) -> Table | None:
         if brief and name.endswith(", refitted"):
             name = name.removesuffix(", refitted")
             reason = "no refit could be made on these tests; the report and the JSON say why"
-        if entry.missing == ("a_steel",):
-            reason += " (with no longitudinal bars, give --set a_steel=0)"
         if entry.relevant:
             by_reason.setdefault(reason, []).append(name)
     rows = [[", ".join(names), reason] for reason, names in by_reason.items()]
-    return Table("Skipped", ["Models", "Reason"], rows, "l") if rows else None
+    note = ""
+    if any(entry.relevant and entry.missing == ("a_steel",) for entry in part.skipped):
+        note = "If there are no longitudinal bars, give --set a_steel=0."
+    return Table("Skipped", ["Models", "Reason"], rows, "l", note=note) if rows else None
 
 
 def comparison_columns(part: Ranking, models: Sequence[RankedModel]) -> dict[str, Sequence[Any]]:
