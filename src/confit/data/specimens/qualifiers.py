@@ -19,7 +19,7 @@ from confit.data.specimens.variables import Variables
 from confit.data.specimens.vocabulary import words
 from confit.errors import InputError, Retry, listed, row_runs
 from confit.models import expression
-from confit.models.model import Exclusion, Model
+from confit.models.model import Model
 from confit.models.quantities import CUBE_WORDS
 
 _MOST_LAYERS = 20
@@ -77,43 +77,6 @@ def other_shapes(variables: Variables, kept: Array) -> dict[int, str]:
         for i in kept.tolist()
         if kinds[i] not in (model.shape, UNKNOWN)
     }
-
-
-def excluded(variables: Variables, kept: Array) -> dict[int, str]:
-    """The rows that one of the model's exclusions describes, with why."""
-    found: dict[int, str] = {}
-    for exclusion in variables.model.exclusions if variables.model else ():
-        reader = variables.without_controls()
-        try:
-            applies = reader.compute("the model's scope", exclusion.when).values[kept] == 1
-        except InputError:  # the table does not say
-            variables.warnings += _half_told(variables.without_controls(), exclusion, kept)
-            continue
-        variables.used |= reader.used
-        variables.unit_keys_used |= reader.unit_keys_used
-        reason = f"outside the model, which is for {exclusion.because}"
-        found = dict.fromkeys(kept[applies].tolist(), reason) | found
-    return found
-
-
-def _half_told(reader: Variables, exclusion: Exclusion, kept: Array) -> list[str]:
-    """A column that only the exclusion needs, without its partner: a width but no spacing."""
-    assert reader.model
-    names = expression.names(expression.parse(exclusion.when))
-    own = [name for name in names if name not in reader.model.inputs]
-    try:
-        lacking = [name for name in own if not reader.obtainable(name)]
-        given = [name for name in own if name not in lacking]
-        given = [name for name in given if (reader.get(name).values[kept] > 0).any()]
-    except InputError:  # its unit is in doubt, say
-        return []
-    if not (given and lacking):
-        return []
-    return [
-        f"{reader.model.name} is for {exclusion.because}. {reader.table.name} gives "
-        f"{listed(given)} but not {listed(lacking)}, so confit cannot check that, and takes every "
-        f"specimen to suit the model. Add {listed(lacking)} to have them checked."
-    ]
 
 
 def check_depth(variables: Variables, kept: Array) -> None:

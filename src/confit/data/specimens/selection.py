@@ -10,8 +10,9 @@ from confit.data.column import Column
 from confit.data.headings import names_specimen
 from confit.data.specimens.controls import note_unused_strains
 from confit.data.specimens.doubts import check_reading
+from confit.data.specimens.exclusions import excluded
 from confit.data.specimens.matching import MissingColumn
-from confit.data.specimens.qualifiers import check_depth, excluded, other_shapes
+from confit.data.specimens.qualifiers import check_depth, other_shapes
 from confit.data.specimens.studies import studies_of
 from confit.data.specimens.variables import Variable, Variables
 from confit.data.table import Table
