@@ -46,17 +46,6 @@ def reports(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
-
-
 @pytest.mark.parametrize("name", PAGES)
 def test_pages_work_offline_on_a_phone_and_in_print(reports, browser, name):
     page, trouble = browser.new_page(), []
