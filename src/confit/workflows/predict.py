@@ -1,6 +1,6 @@
 """Predicting a table's rows, and keeping the user's columns beside the predictions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -111,13 +111,14 @@ def _predicted(
             for i, reason in _withdraw_negatives(equation.output, centre, low, high).items():
                 reasons[i].append(reason)
                 impossible.setdefault(i, reason)
-        predicted[equation.output] = centre
-        if equation.output in biases:  # a model's cautions are about its equation, not a laboratory
+        unbiased = centre
+        if equation.output in biases:
             unbiased = equation.predict({**values, **equation.coefficients})
-            predicted[equation.output] = np.where(np.isnan(centre), np.nan, unbiased)
+        # A model's cautions are about its equation, not a laboratory.
+        predicted[equation.output] = np.where(np.isnan(centre), np.nan, unbiased)
         unit = model.quantity(equation.output).unit
         characteristic, design, doubts = design_columns(
-            model, equation, selection.values, fit, weights, centre
+            model, equation, selection.values, values, fit, weights, centre, unbiased
         )
         for i, reason in doubts.items():
             reasons[i].append(reason)
@@ -159,25 +160,19 @@ def _predicted(
         warnings.append(f"{model.name} is unchecked. Compare it with its paper before you use it.")
     warnings += reused_values(variables, fit) if fit else []
     unpredicted: Any = np.isnan(list(predicted.values())).any(axis=0)
-    for rows, problem in ((extrapolated, "are extrapolated"), (unpredicted, "have no prediction")):
-        if rows.any():
-            first = int(rows.argmax())
+
+    def warn(positions: list[int], problem: str, why: Callable[[int], str]) -> None:
+        if positions:
             warnings.append(
-                f"{rows.sum()} of {size} rows {problem}; in row {selection.rows[first]}, "
-                f"{_joined(reasons[first])}."
+                f"{len(positions)} of {size} rows {problem}; in row "
+                f"{selection.rows[positions[0]]}, {why(positions[0])}."
             )
-    if limits_only := [i for i in impossible if not unpredicted[i]]:
-        first = limits_only[0]
-        warnings.append(
-            f"{len(limits_only)} of {size} rows have no lower limit; in row "
-            f"{selection.rows[first]}, {impossible[first]}."
-        )
-    if undesigned:
-        first = min(undesigned)
-        warnings.append(
-            f"{len(undesigned)} of {size} rows lack a design value; in row "
-            f"{selection.rows[first]}, {undesigned[first]}."
-        )
+
+    for rows, problem in ((extrapolated, "are extrapolated"), (unpredicted, "have no prediction")):
+        warn(np.flatnonzero(rows).tolist(), problem, lambda i: _joined(reasons[i]))
+    limits_only = [i for i in impossible if not unpredicted[i]]
+    warn(limits_only, "have no lower limit", impossible.__getitem__)
+    warn(sorted(undesigned), "lack a design value", undesigned.__getitem__)
     for text, rows in model.cautioned(values | predicted).items():
         positions = np.flatnonzero(np.broadcast_to(rows, size)).tolist()
         for i in positions:

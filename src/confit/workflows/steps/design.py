@@ -20,15 +20,14 @@ _OF_LITTLE_USE = 0.05  # a design factor
 
 
 def _input_scatter(
-    model: Model, equation: Equation, inputs: Values, scatter: Mapping[str, float]
+    model: Model, equation: Equation, inputs: Values, terms: Values, scatter: Mapping[str, float]
 ) -> Array:
-    """`equation` holds the fitted coefficients."""
+    """`equation` holds the fitted coefficients, and `terms` the inputs with all that follows."""
 
     def resistance(at: Values, varied: str) -> Array:
         return equation.predict({**model.with_terms(at, held=varied), **equation.coefficients})
 
     # A calibration on a given pressure may predict from geometry, of which fl is then a term.
-    terms = model.with_terms(inputs)
     return design.input_scatter(resistance, {**inputs, **{k: terms[k] for k in scatter}}, scatter)
 
 
@@ -36,13 +35,14 @@ def _specimen_values(
     model: Model,
     equation: Equation,
     inputs: Values,
+    terms: Values,
     found: DesignValues,
     spread: Spread,
     weights: Numbers,
 ) -> list[Array]:
     """Each specimen's characteristic and design value. `equation` holds the fitted coefficients."""
-    values = {**model.with_terms(inputs), **equation.coefficients}
-    v_rt = _input_scatter(model, equation, inputs, found.scatter)
+    values = {**terms, **equation.coefficients}
+    v_rt = _input_scatter(model, equation, inputs, terms, found.scatter)
     return design.for_specimens(found, equation, values, v_rt, spread, weights)
 
 
@@ -51,17 +51,21 @@ def design_columns(
     model: Model,
     equation: Equation,
     inputs: Values,
+    terms: Values,
     fit: Fit | None,
     weights: Array,
     centre: Array,
+    unbiased: Array,
 ) -> tuple[Array | None, Array | None, dict[int, str]]:
-    """What `predict` adds beside its predictions, `centre`, and why any row's are blank."""
+    """What `predict` adds beside its predictions, `centre`, and why any row's are blank.
+
+    `unbiased` are the predictions without a named laboratory's bias.
+    """
     output = fit.outputs[equation.output] if fit else None
     if not (output and output.design and output.design.by_specimen and output.spread):
         return None, None, {}
-    found = _specimen_values(model, equation, inputs, output.design, output.spread, weights)
+    found = _specimen_values(model, equation, inputs, terms, output.design, output.spread, weights)
     # A laboratory that is known to be weak lowers them. A strong one earns no credit.
-    unbiased = equation.predict({**model.with_terms(inputs), **equation.coefficients})
     lowered = (each * np.minimum(centre / unbiased, 1) for each in found)
     characteristic, lowest = (np.where((centre > 0) & (each > 0), each, np.nan) for each in lowered)
     reason = "the doubt is as large as the prediction"
@@ -89,18 +93,19 @@ def design_of(sample: Sample, errors: Errors, spread: Spread, recipe: Recipe) ->
     }
     problem = fit.problem
     equation = replace(sample.equation, coefficients=fit.coefficients, residual=problem.residual)
-    centre = float(equation.predict({**model.with_terms(means), **fit.coefficients}))
+    at_means = model.with_terms(means)
+    centre = float(equation.predict({**at_means, **fit.coefficients}))
     if not centre > 0:
         raise InputError("Design values need a positive prediction at the mean inputs.")
     scatter = {name: cov for name, cov in recipe.scatter.items() if name in inputs}
-    v_rt = float(_input_scatter(model, equation, means, scatter))
+    v_rt = float(_input_scatter(model, equation, means, at_means, scatter))
     predicted = problem.predict(fit.theta)
     plain = design.design_values(sample.tests, predicted, centre, v_rt, scatter)
     if not fit.variance:
         return DesignValues(**vars(plain), annex_d=plain)
     found = design.for_a_new_laboratory(plain, errors)
     weights = 1.0 if problem.weights is None else problem.weights
-    own = _specimen_values(model, equation, inputs, found, spread, weights)
+    own = _specimen_values(model, equation, inputs, sample.values, found, spread, weights)
     return design.at_most(found, [float(np.fmin.reduce(each / predicted)) for each in own])
 
 
