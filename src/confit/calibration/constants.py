@@ -15,7 +15,7 @@ def with_inputs_as_constants(
     known = {name for model in all_models().values() for name in model.measurable}
     for file in filter(is_model_file, models):
         known |= get_model(file).measurable
-    known.update(expression.names(*map(expression.parse, formulas)))
+    known.update(expression.names_in(formulas))
     constants = {k: v for k, v in settings.items() if k in known and k not in Recipe.model_fields}
     if not constants:
         return settings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from confit.arrays import Array, Numbers, floats
-from confit.mechanics.confinement import mander_strength
+from confit.mechanics.confinement import mander_strength, richart_strain
 
 
 def axial_state(
@@ -18,7 +18,7 @@ def axial_state(
     lateral_strain, fl, fco, eco, ec = floats(lateral_strain, fl, fco, eco, ec)
     beta = np.where(ec > fco / eco, ec / fco - 1 / eco, np.nan)
     fcc = mander_strength(fco, fl)
-    ecc = eco * (1 + 5 * (fcc / fco - 1))
+    ecc = richart_strain(eco, fcc, fco)
     softening = 2 * beta * lateral_strain
     with np.errstate(all="ignore"):
         r = ec / (ec - fcc / ecc)

@@ -101,7 +101,7 @@ class Model:
         """Every name that a table may hold: inputs, outputs, and the parts of defaults."""
         formulas = [*self.defaults.values(), *(each.when for each in self.exclusions)]
         formulas += filter(None, (self.quantity(name).from_parts for name in self.inputs))
-        parts = set(expression.names(*map(expression.parse, formulas))) - self.terms.keys()
+        parts = set(expression.names_in(formulas)) - self.terms.keys()
         return frozenset((*self.inputs, *self.outputs, *self.defaults, *parts))
 
     @property

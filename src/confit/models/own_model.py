@@ -1,6 +1,6 @@
 """A user's own Model, from the text of a TOML file. No path is opened here."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -35,15 +35,19 @@ def _model(file: ModelFile, catalogue: Mapping[str, Model]) -> Model:
         file = _with_its_numbers_published(file)
     terms = _in_order(file.terms)
     outputs = [_output_of(text, file) for text in file.equations]
-    used = _names([*file.equations, *terms.values()])
+    used = expression.names_in([*file.equations, *terms.values()])
     inputs = tuple(name for name in used if name not in {*outputs, *terms, *file.published})
-    given = list(dict.fromkeys([*inputs, *_names(file.defaults.values())]))
+    given = list(dict.fromkeys([*inputs, *expression.names_in(file.defaults.values())]))
     _check_roles(file, outputs, given)
     _check_entries(file, used, given, outputs)
     units = WrittenUnits(file, [*outputs, *given], terms, catalogue.values())
     equations = []
     for output, text in zip(outputs, file.equations, strict=True):
-        own = {name: file.published[name] for name in _names([text]) if name in file.published}
+        own = {
+            name: file.published[name]
+            for name in expression.names_in([text])
+            if name in file.published
+        }
         written, shorthand = units.equation(text)
         equations.append(Equation(output, written, own, shorthand))
     # A sheet of wraps seldom gives the total thickness.
@@ -75,12 +79,8 @@ def _model(file: ModelFile, catalogue: Mapping[str, Model]) -> Model:
     )
 
 
-def _names(formulas: Iterable[str]) -> list[str]:
-    return expression.names(*map(expression.parse, formulas))
-
-
 def _with_its_numbers_published(file: ModelFile) -> ModelFile:
-    taken = _names([*file.equations, *file.terms.values(), *file.defaults.values()])
+    taken = expression.names_in([*file.equations, *file.terms.values(), *file.defaults.values()])
     equations, published = [], dict[str, float]()
     for text in file.equations:
         named, values = with_named_numbers(text, [*taken, *file.terms, *published])
@@ -90,7 +90,9 @@ def _with_its_numbers_published(file: ModelFile) -> ModelFile:
 
 
 def _in_order(terms: Mapping[str, str]) -> dict[str, str]:
-    parts = {name: [p for p in _names([text]) if p in terms] for name, text in terms.items()}
+    parts = {
+        name: [p for p in expression.names_in([text]) if p in terms] for name, text in terms.items()
+    }
     try:
         return {name: terms[name] for name in TopologicalSorter(parts).static_order()}
     except CycleError as error:
@@ -120,12 +122,12 @@ def _check_roles(file: ModelFile, outputs: list[str], given: list[str]) -> None:
         if expression.text_names(expression.parse(text)):
             raise InputError(f'"{text}" compares text. Use an input that is 1 or 0 instead.')
     for name in (*outputs, *file.published):
-        if name in file.terms or name in _names(helpers):
+        if name in file.terms or name in expression.names_in(helpers):
             raise InputError(
                 f"{name} is {'predicted' if name in outputs else 'a coefficient'}, and [terms] and "
                 "[defaults] may use inputs alone. Write that part in the equation itself."
             )
-        if sum(name in _names([text]) for text in file.equations) > 1:
+        if sum(name in expression.names_in([text]) for text in file.equations) > 1:
             remedy = (
                 "Give it one equation, and write its formula out in the other."
                 if name in outputs

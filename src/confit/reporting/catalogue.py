@@ -81,7 +81,7 @@ class _Variable(NamedTuple):
 def _variables(model: Model) -> list[_Variable]:
     defaults = {**model.defaults, **(model.curve.options if model.curve else {})}
     formulas = [*model.defaults.values(), *(model.quantity(n).from_parts for n in model.inputs)]
-    behind = expression.names(*map(expression.parse, filter(None, formulas)))
+    behind = expression.names_in(filter(None, formulas))
     roles = dict.fromkeys(model.inputs, "input")
     roles |= {name: "for a default" for name in behind if name not in roles}
     roles |= {name: "curve only" for name in defaults if name not in roles}

@@ -24,11 +24,5 @@ def suited_to(table: Table, naming: Naming, model: Model) -> Model:
 
 
 def _has_geometry(variables: Variables, names: set[str]) -> bool:
-    def can_be_had(name: str) -> bool:
-        try:
-            return variables.obtainable(name)
-        except InputError:
-            return True  # it is there, with a question that reading it will ask
-
     # Whether the ties are a spiral, and the bars, are asked for: no reason to try another geometry.
-    return all(map(can_be_had, sorted(names - {"spiral", "a_steel"})))
+    return all(map(variables.is_there, sorted(names - {"spiral", "a_steel"})))

@@ -125,6 +125,13 @@ class Variables:
                 return False
         return True
 
+    def is_there(self, name: str) -> bool:
+        """Obtainable, or else present with a question that reading it will ask."""
+        try:
+            return self.obtainable(name)
+        except InputError:
+            return True
+
     def _missing(self, name: str, lacking: Sequence[str] = ()) -> MissingColumn:
         # Working out what to offer in its place is slow, and a probe shows nobody the message.
         if self._probing:

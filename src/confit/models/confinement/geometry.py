@@ -30,7 +30,7 @@ class Geometry:
         """
         terms = {**self.terms, **model.terms}
         used = [name for each in model.equations for name in each.variables if name != each.output]
-        needed = _with_parts([*used, *also, *_names(model.ranges)], terms)
+        needed = _with_parts([*used, *also, *expression.names_in(model.ranges)], terms)
         quantities = {**self.quantities, **model.quantities}
         order = dict.fromkeys([*model.inputs, "fco", "fc", *quantities, *needed])
         computed = {*terms, *model.computed}
@@ -62,10 +62,6 @@ def _renamed(equation: Equation, names: Mapping[str, str]) -> Equation:
     )
 
 
-def _names(formulas: Iterable[str]) -> list[str]:
-    return list(expression.names(*map(expression.parse, formulas)))
-
-
 def _with_parts(names: Iterable[str], formulas: Mapping[str, str]) -> dict[str, None]:
     """The names, and all that their formulas lead to."""
     found: dict[str, None] = {}
@@ -73,7 +69,7 @@ def _with_parts(names: Iterable[str], formulas: Mapping[str, str]) -> dict[str, 
     while waiting:
         if (name := waiting.pop(0)) not in found:
             found[name] = None
-            waiting += _names([formulas[name]]) if name in formulas else []
+            waiting += expression.names_in([formulas[name]]) if name in formulas else []
     return found
 
 
@@ -82,7 +78,7 @@ def _in_order_of_use(terms: Mapping[str, str]) -> dict[str, str]:
 
     def place(name: str) -> None:
         if name in terms and name not in ordered:
-            for part in _names([terms[name]]):
+            for part in expression.names_in([terms[name]]):
                 place(part)
             ordered[name] = terms[name]
 

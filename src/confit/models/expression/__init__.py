@@ -8,7 +8,7 @@ from confit.models.expression.calculus import (
     sets_a_jump,
 )
 from confit.models.expression.evaluation import Program, evaluate, first_fault
-from confit.models.expression.parser import parse, parse_equation
+from confit.models.expression.parser import names_in, parse, parse_equation
 from confit.models.expression.tree import Node, name, names, node, substitute, text_names, walk
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "inverse",
     "name",
     "names",
+    "names_in",
     "node",
     "parse",
     "parse_equation",

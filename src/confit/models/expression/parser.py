@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache, reduce
 
 import numpy as np
@@ -69,6 +69,11 @@ def parse_equation(source: str) -> tuple[Node, Node]:
     if root.op != "==":
         raise InputError(f'A formula needs one "=", as in "y = a*x^b"; got "{source}".')
     return root.args[0], root.args[1]
+
+
+def names_in(formulas: Iterable[str]) -> list[str]:
+    """The names that these formulas use, in order of first appearance."""
+    return names(*map(parse, formulas))
 
 
 def tokens(source: str) -> Iterator[re.Match[str]]:

@@ -123,15 +123,9 @@ def _variables_given(reader: Reader, output: str | None) -> int:
     """How many variables the table gives the model, or 0 if it gives too few for any output."""
     model, variables = reader
 
-    def is_there(name: str) -> bool:
-        try:
-            return variables.obtainable(name)
-        except InputError:
-            return True  # with a question that selecting will ask
-
     for equation in model.equations:
         names = [*model.inputs_of([equation]), equation.output]
-        if output in (None, equation.output) and all(map(is_there, names)):
+        if output in (None, equation.output) and all(map(variables.is_there, names)):
             return max(sum(each.origin != "default" for each in variables.read.values()), 1)
     return 0
 

@@ -11,7 +11,7 @@ from confit.data.specimens.selection import CONTROL, GROUP, SHAPE
 from confit.data.specimens.shapes import CIRCLE, RECTANGLE, SQUARE
 from confit.results.comparison import Shape, SkippedModel
 from confit.workflows.steps.candidates import Candidate, Candidates, name_of
-from confit.workflows.steps.sample import Sample, terms_of
+from confit.workflows.steps.sample import Sample, needed_for, terms_of
 
 FEWEST_ROWS = 3
 _SHARE_KEPT = 0.9  # of the typical model's rows, whatever the other models lack
@@ -43,13 +43,10 @@ def contests(candidates: Candidates) -> list[Contest]:
     return [whole] if whole else []
 
 
-def _needed(candidate: Candidate) -> list[str]:
-    model, equation = candidate.model, candidate.equation
-    return model.inputs_of([equation]) + ([] if equation.whole_left else [equation.output])
-
-
 def lacking_rows(candidate: Candidate) -> dict[int, str]:
-    return candidate.selection.incomplete([CONTROL, SHAPE, *_needed(candidate), GROUP])
+    return candidate.selection.incomplete(
+        [CONTROL, SHAPE, *needed_for(candidate.model, candidate.equation), GROUP]
+    )
 
 
 def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contest | None:
@@ -102,7 +99,7 @@ def _suits(own: str | None, shape: Shape | None) -> bool:
 
 def _sample(candidate: Candidate, kept: Array) -> Sample:
     model, equation, selection, _ = candidate
-    given = {name: selection.values[name][kept] for name in _needed(candidate)}
+    given = {name: selection.values[name][kept] for name in needed_for(model, equation)}
     values = terms_of(model, given, len(kept)) if len(kept) else given
     return Sample(model, equation, selection, kept, values, [])
 

@@ -74,13 +74,16 @@ def terms_of(model: Model, values: dict[str, Array], size: int) -> dict[str, Arr
     return {name: np.broadcast_to(np.asarray(v, dtype=float), size) for name, v in found.items()}
 
 
+def needed_for(model: Model, equation: Equation) -> list[str]:
+    """What a row must have to be fitted."""
+    return model.inputs_of([equation]) + ([] if equation.whole_left else [equation.output])
+
+
 def complete_rows(
     model: Model, equation: Equation, selection: Selection, also: dict[int, str] | None = None
 ) -> Sample:
     """The rows that have every value; `also` gives more rows to leave out, with the reason."""
-    names = model.inputs_of([equation])
-    if not equation.whole_left:
-        names.append(equation.output)
+    names = needed_for(model, equation)
     reasons = (also or {}) | selection.incomplete([CONTROL, SHAPE, *names, WEIGHT, GROUP])
     kept = np.setdiff1d(np.arange(len(selection.rows)), list(reasons)).astype(int)
     dropped = [selection.entry(i, why) for i, why in reasons.items()]
