@@ -88,7 +88,7 @@ def test_one_fault_through_both_doors(cli, write):
         assert 'units={"fcc": "psi"}' in str(error)
         assert "--" not in str(error)
         assert "--unit fcc=psi" in error.with_flags
-        assert (error.finding.rows, error.finding.columns) == ((2, 3), ("fcc",))
+        assert (error.finding.rows, error.finding.columns) == ((2, 3), ("fco", "fcc"))
 
 
 def test_an_error_crosses_between_processes():

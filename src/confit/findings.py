@@ -24,6 +24,7 @@ _literal = partial(json.dumps, ensure_ascii=False)  # which Python reads too
 # As on the page's controls. Any other setting is called by its own name.
 _LABELS = {"columns": "Column", "units": "Unit", "derived": "Formula", "set": "Value"}
 _LABELS |= {"where": "Filter", "fix": "Fixed value", "start": "Starting value"}
+_LABELS |= {"ignore": "Column to ignore"}
 _LABELS |= {"published": "Published value", "group": "Study of each row", "residual": "Residuals"}
 _LABELS |= {"lab_scatter": "Scatter between laboratories", "prior_cov": "Doubt in published values"}
 

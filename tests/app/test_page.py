@@ -198,9 +198,10 @@ def test_one_value_for_a_table_is_in_the_unit_that_its_field_shows(page, choice,
 
 
 def test_a_question_is_answered_with_a_button(page, cases):
-    drop(page, "frp.csv", (cases / "frp-layers.csv").read_bytes(), then="#result .question")
+    sheet = (cases / "frp-layers.csv").read_bytes().replace(b"FRP layers", b"Warstwy")
+    drop(page, "frp.csv", sheet, then="#result .question")
     page.select_option("#model", "lamteng2003")
-    page.click("#result button:text('for one layer')")
+    page.click("#result button:text('is the number of layers')")
     wait_for_k1(page, "3[.](3|29)")
 
 
@@ -240,3 +241,15 @@ def test_an_example_is_compared_and_a_paper_is_browsed(page):
     page.click('[data-tab="papers"]')
     page.click('[data-paper="angle-collars"]')
     page.frame_locator("#paper iframe").locator("text=angle collars").first.wait_for()
+
+
+def test_several_questions_share_one_form(page):
+    rows = "".join(f"50,{fl},{40 + 4 * fl}\n" for fl in (2, 4, 6, 8))
+    drop(
+        page, "two.csv", f"Cube strength (MPa),Druk (MPa),fcc\n{rows}".encode(), "#result .question"
+    )
+    page.select_option("#model", "richart1928")
+    page.wait_for_selector("#result fieldset:nth-of-type(2) input:checked")
+    page.click("[data-answers]")
+    wait_for_k1(page, "4")
+    assert "Specimens: 4 specimens." in page.inner_text("#result")

@@ -74,8 +74,16 @@ def test_each_repeat_is_a_test_and_their_mean_is_none(cases):
     assert confit.inspect(cases / "replicates-across.xlsx")["rows"] == 6
 
 
-@pytest.mark.parametrize("heading", ["FRP layers", "n", "nf", "层数", "q", "Warstwy"])
-def test_a_count_of_layers_under_any_heading_is_asked_about(cases, write, pasted, heading):
+@pytest.mark.parametrize("heading", ["FRP layers", "n", "nf", "层数"])
+def test_a_thickness_that_does_not_grow_with_the_layers_is_that_of_one(cases, write, heading):
+    text = (cases / "frp-layers.csv").read_text("utf-8").replace("FRP layers", heading)
+    result = fitted(write(text), "lamteng2003")
+    assert result.coefficients["k1"] == pytest.approx(3.30, abs=0.005)
+    assert "is taken as one ply's" in told(result)
+
+
+@pytest.mark.parametrize("heading", ["q", "Warstwy"])
+def test_a_count_of_layers_under_an_unknown_heading_is_asked_about(cases, write, pasted, heading):
     text = (cases / "frp-layers.csv").read_text("utf-8").replace("FRP layers", heading)
     result = pasted(write(text), "--model", "lamteng2003")
     assert result["coefficients"]["k1"]["value"] == pytest.approx(3.30, abs=0.005)

@@ -131,9 +131,9 @@ def test_a_thickness_beside_plies_is_the_total_only_if_it_grows_with_them():
 
     expected = pytest.approx(40 + 3.3 * 2 * 230_000 * 0.165 * PLIES * 0.01 / 150)
     assert strengths(0.165 * PLIES) == expected
-    assert strengths(0.165, columns={"t_ply": "tf"}) == expected
+    assert strengths(0.165, columns={"t_ply": "tf"}) == strengths(0.165) == expected
     with pytest.raises(InputError, match=r'"t_ply": "tf". if for one'):
-        strengths(0.165)
+        strengths(np.array([0.2, 0.3, 0.7] * 2))
 
 
 def test_spreadsheet_functions_mean_the_same_or_are_refused():

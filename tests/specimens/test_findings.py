@@ -6,9 +6,11 @@ import pytest
 
 from confit.findings import InputError, Kind, Setting, kind_of, settings_in
 from confit.results.recipe import make_recipe
+from confit.specimens.columns import Naming
 from confit.specimens.gathering import gather
 from confit.specimens.sample import unusable_rows_warning
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.sheet import Sheet
+from confit.specimens.values import behind
 from confit.tables.opening import ReadOptions, open_tables
 
 FL = np.array([0.0, 2, 4, 6, 8, 10, 12, 15])
@@ -33,16 +35,18 @@ def test_each_row_is_left_out_for_a_kind_of_reason_and_only_a_loss_is_warned_of(
 
 def test_a_derived_value_is_blank_where_its_part_is():
     [table] = open_tables(triaxial(x=[1, None, "broke", 0, 1, 1, 1, 1]), ReadOptions())
-    derived = Variables(table, Naming(derived={"y": "1/x"})).get("y")
+    derived = Sheet(table, Naming(derived={"y": "1/x"})).values(None).get("y")
     assert derived.blanks == [1]
     assert [kind_of(derived.reasons[i]) for i in (2, 3)] == [Kind.CELL, Kind.UNDEFINED]
 
 
 def test_a_column_that_its_own_formula_reads_keeps_its_plain_name():
     [table] = open_tables(triaxial(), ReadOptions())
-    variables = Variables(table, Naming(derived={"fco": "0.85*fco"}))
-    variables.get("fco")
-    assert [each.plain_name for each in variables.read.values()] == ["fco", "fco"]
+    read = behind([Sheet(table, Naming(derived={"fco": "0.85*fco"})).values(None).get("fco")])
+    assert [(each.name, each.label) for each in read] == [
+        ("fco", "fco (in the file)"),
+        ("fco", "fco"),
+    ]
 
 
 def test_an_implausible_value_gives_its_rows_its_column_and_the_settings():

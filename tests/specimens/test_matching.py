@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import confit
 from confit import InputError
-from confit.specimens.vocabulary import implied_unit, words
+from confit.specimens.headings import implied_unit
 from confit.tables.headings import split_unit
+from confit.vocabulary import words
 
 RANDOM = np.random.default_rng(1)
 FCO, PLIES = RANDOM.uniform(25, 60, 10).round(1), np.array([1, 2, 3, 1, 2, 4, 3, 2, 1, 4])

@@ -40,7 +40,7 @@ def test_repeats_however_they_are_numbered(sheet, header):
 
 def test_repeats_under_unknown_headings_are_named(sheet):
     fit = confit.fit(sheet("fco,fl,fcc,zweiter,dritter", *repeats()), model="richart1928")
-    assert any('"zweiter"' in each and "repeats" in each for each in fit.warnings)
+    assert fit.record.data.tables[0].unused == ("zweiter", "dritter")
 
 
 @pytest.mark.parametrize("heading", ["fc (150 mm cubes)", "Würfeldruckfestigkeit fc", "fc cubo"])

@@ -23,11 +23,13 @@ from confit.inference.estimating import estimate_sample, with_free_coefficients
 from confit.models import expression
 from confit.prose import counted, listed
 from confit.results.recipe import Recipe, make_recipe
+from confit.specimens.columns import Naming
 from confit.specimens.gathering import catalogue_model, gather
-from confit.specimens.matching import MissingColumn
+from confit.specimens.questions import MissingColumn
 from confit.specimens.sample import terms_of
 from confit.specimens.selection import SHAPE, select
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.sheet import Sheet
+from confit.specimens.tidying import tidied
 from confit.tables.files.tabulation import table_from_frame
 
 _TARGET, _WEIGHT, _GROUP = "confit target", "confit weight", "confit study"
@@ -129,7 +131,7 @@ class Regressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self, "coefficients_")
         model, table = self.model_, table_from_frame(self._as_fitted(X))
         inputs = model.inputs_of([self.equation_])
-        selection = select(Variables(table, Naming(controls="none"), model), model, inputs)
+        selection = select(Sheet(tidied(table), Naming(controls="none")), model, inputs)
         for position, reason in selection.incomplete([SHAPE, *inputs]).items():
             raise _incomplete(selection.rows[position], reason)
         values = terms_of(model, selection.values, len(table.rows))

@@ -1,7 +1,7 @@
 """Predicting new specimens."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from confit.jobs.predict import job as workflow
 from confit.jobs.predict.predictor import choose_predictor
 from confit.results.prediction import Prediction
 from confit.results.record import frozen, json_value
-from confit.specimens.variables import Naming
+from confit.specimens.columns import Naming
 from confit.tables.opening import ReadOptions
 
 
@@ -30,6 +30,7 @@ def predict(
     where: str | None = None,
     controls: str | None = None,
     batch: str | None = None,
+    ignore: str | Sequence[str] = (),
     study: str | None = None,
     out_units: str | None = None,
     **reading: Any,
@@ -54,7 +55,13 @@ def predict(
     )
     constants = frozen({**reading.pop("set", {}), **reading})
     naming = Naming(
-        columns or {}, units or {}, derived or {}, constants, controls, [batch] if batch else ()
+        columns or {},
+        units or {},
+        derived or {},
+        constants,
+        controls,
+        [batch] if batch else (),
+        [ignore] if isinstance(ignore, str) else ignore,
     )
     return _as_frame(workflow.predict(data, predictor, options, naming, where, study, out_units))
 

@@ -14,8 +14,8 @@ from confit.jobs.template import template_headings
 from confit.prose import suggest
 from confit.results.json_format import to_json
 from confit.results.record import Json, json_value
-from confit.specimens.sheets import use_table
-from confit.specimens.variables import Naming
+from confit.specimens.columns import Naming
+from confit.specimens.sheet import use_table
 from confit.tables import bundled
 from confit.tables.bundled_tables import load_bundled
 from confit.tables.cells import as_label
@@ -90,6 +90,7 @@ def _keeps_its_text(column: Column) -> bool:
 
 
 def as_dataset(table: Table) -> Dataset:
+    table = replace(table, columns=[each for each in table.columns if not each.part_of])
     named = dict(zip(column_names(table), table.columns, strict=True))
     dataset = Dataset(
         {

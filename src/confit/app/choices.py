@@ -82,7 +82,7 @@ class Answer(NamedTuple):
 # The settings that the script can apply. A table to predict has only those of its reading.
 _WITH_KEYS = {"columns", "units", "derived", "set", "fix", "published"}
 OF_READING = {"columns", "units", "derived", "set", "where", "sheet", "header_row", "decimal"}
-OF_READING |= {"encoding", "controls", "batch"}
+OF_READING |= {"encoding", "controls", "batch", "ignore"}
 OF_A_FIT = OF_READING | {"model", "method", "group", "residual", "fix", "published"}
 OF_A_FIT |= {"lab_scatter", "prior_cov", "beta"}
 

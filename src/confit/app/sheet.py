@@ -8,7 +8,7 @@ from confit.reporting.tables.table import SHOWN_ROWS
 from confit.results.fit import Fit
 from confit.results.recipe import Recipe
 from confit.specimens.recipes import reading_of
-from confit.specimens.replicates import with_repeat_headings
+from confit.specimens.tidying import tidied
 from confit.tables.opening import open_tables
 from confit.tables.table import Table, stated_unit
 
@@ -41,7 +41,7 @@ def opened(location: str, recipe: Recipe) -> list[Table]:
     """The largest first. Of a recipe's several sheets, only the first."""
     if isinstance(recipe.sheet, tuple):
         recipe = recipe.model_copy(update={"sheet": recipe.sheet[0]})
-    tables = map(with_repeat_headings, open_tables(location, reading_of(recipe)))
+    tables = map(tidied, open_tables(location, reading_of(recipe)))
     return sorted(tables, key=lambda table: -len(table.rows) * len(table.columns))
 
 

@@ -11,7 +11,7 @@ from confit.app.choices import OF_A_FIT, Choices, answers
 from confit.app.graph import picture_of
 from confit.app.sheet import opened, sheet_of
 from confit.app.store import Store
-from confit.findings import ConfitError, Finding, InputError, Setting, written
+from confit.findings import ConfitError, Finding, InputError, Kind, Setting, kind_of, written
 from confit.jobs.fit.job import run
 from confit.models import expression
 from confit.models.catalogue import all_models
@@ -37,16 +37,17 @@ from confit.reporting.typeset import Typesetter
 from confit.results.fit import Fit
 from confit.results.reading import VariableRead
 from confit.results.recipe import Recipe
-from confit.specimens.matching import MissingColumn
 from confit.specimens.nearest import nearest_models
-from confit.specimens.pressure_source import suited_to
+from confit.specimens.questions import MissingColumn, questions_in
 from confit.specimens.recipes import model_of, naming_of
+from confit.specimens.sheet import Sheet
 from confit.tables.table import Table
 from confit.units import display_unit
 
 # A reply's "parts" are HTML, by the id of the element that each fills.
 Reply = dict[str, Any]
 _BESIDE_THE_GRAPH = (
+    looking("opening"),
     looking("advice"),
     looking("faults"),
     lambda block: isinstance(block, Equations),
@@ -79,8 +80,15 @@ def part(name: str, *values: object) -> str:
 
 
 def question(store: Store, error: ConfitError, known: Collection[str] = OF_A_FIT) -> str:
-    text = store.without_paths(written(error.finding, Setting.in_words))
-    return part("question", text, answers(error.finding, error.retries, known))
+    """One question has a button for each answer. Several share one form."""
+    asked = [
+        (
+            store.without_paths(written(each.finding, Setting.in_words)),
+            answers(each.finding, each.retries, known),
+        )
+        for each in questions_in(error)
+    ]
+    return part("question", *asked[0]) if len(asked) == 1 else part("questions", asked)
 
 
 def in_words(blocks: Sequence[Block]) -> str:
@@ -100,8 +108,14 @@ def models(store: Store, choices: Choices) -> Reply:
     """The models that suit the columns, and then the others by kind."""
     source, recipe = store.source(choices.data), choices.recipe()
     tables = opened(source.location, recipe)
-    nearest = nearest_models(tables[0], naming_of(recipe))
-    suitable = [n.name for n in nearest if not (n.missing or n.name.endswith("-printed"))]
+    nearest = nearest_models(Sheet(tables[0], naming_of(recipe)))
+    suitable = [
+        n.name
+        for n in nearest
+        if not (
+            n.missing or n.name.endswith("-printed") or kind_of(n.question or "") is Kind.OUTSIDE
+        )
+    ]
     everything = all_models()
     groups = {"These suit your columns": [everything[name] for name in suitable]}
     others = catalogue.by_name(m for m in everything.values() if m.name not in suitable)
@@ -119,6 +133,7 @@ def models(store: Store, choices: Choices) -> Reply:
             "options", "Find it", [each.sheet for each in every_sheet if each.sheet]
         ),
         "group": part("options", "Find it", headings),
+        "ignore": part("options", "None", headings),
         "batch": part("options", "Find it", ["all", *headings]),
     }
     first = suitable or [near.name for near in nearest]
@@ -142,7 +157,9 @@ def _variables(
     read = {each.name: each for each in fit.data.tables[0].columns} if fit else {}
     names, model = [name for name in read if name.isidentifier()], None
     if chosen := _model(recipe):
-        model = suited_to(table, naming_of(recipe), chosen)
+        model = chosen
+        with suppress(InputError):
+            model = Sheet(table, naming_of(recipe)).suited(chosen)
         wanted = [*model.inputs, *model.outputs]
         names = [*wanted, *(names if fit else sorted(model.measurable))]
     names += [*recipe.columns, *recipe.units, *recipe.set, *recipe.derived]

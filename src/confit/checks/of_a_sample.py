@@ -8,6 +8,7 @@ from confit.arrays import Array
 from confit.checks import unit_slips
 from confit.checks.assumed_strain import contradicted_strain, strain_behind_a_bias
 from confit.checks.evidence import Evidence
+from confit.checks.screening import empty_tubes, studies_off_by_a_unit
 from confit.checks.unused_columns import unused_column
 from confit.findings import UNIT, FitError, InputError, Kind, Setting
 from confit.fitting.estimate import Estimate
@@ -28,9 +29,15 @@ def _evidence(sample: Sample) -> Evidence:
 
 @np.errstate(all="ignore")
 def check_published(sample: Sample, published: Array | None) -> list[str]:
+    found = empty_tubes(sample)
+    if published is not None and np.isfinite(published).any():
+        found += studies_off_by_a_unit(sample, _evidence(sample), published)
+        found += _far_from_published(sample, published)
+    return found
+
+
+def _far_from_published(sample: Sample, published: Array) -> list[str]:
     """Tests far from the published predictions point to a wrong unit."""
-    if published is None or not np.isfinite(published).any():
-        return []
     output, typical = sample.equation.output, unit_slips.typical_ratio(sample.tests, published)
     problem = unit_slips.against_published(_evidence(sample), published)
     if sample.model.name == "formula" or 1 / unit_slips.FAR < typical < unit_slips.FAR:

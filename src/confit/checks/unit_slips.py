@@ -32,13 +32,14 @@ _USUAL_SYMBOLS = {
     "": r"[eερ].{0,4}|.*(?i:strain|rho|eps).*",
     "N*mm": r"M.{0,3}|.*(?i:moment).*",
 }
-_FACTORS = {
+FACTORS = {
     1e6: "microstrain, or kN·m and N·mm",
     1000: "kN and N, GPa and MPa, or m and mm",
     645.16: "square inches and mm²",
     145.04: "MPa and psi",
     100: "percent and a fraction",
     25.4: "inches and mm",
+    10: "cm and mm, kgf/cm² and MPa, or tonnes and kN",
     6.895: "ksi and MPa",
     4.448: "pounds and N, or kips and kN",
     4448: "kips and N",
@@ -197,7 +198,7 @@ def coefficients_off_by_a_unit(evidence: Evidence, fit: Estimate) -> list[str]:
         if not published or not value / published > 0 or error > NEAR_A_FACTOR * abs(value):
             continue
         ratio = max(value / published, published / value)
-        for factor, units in _FACTORS.items():
+        for factor, units in FACTORS.items():
             if abs(np.log(ratio / factor)) < NEAR_A_FACTOR:
                 times = f"{ratio:.3g} times" if value / published > 1 else f"1/{ratio:.3g} of"
                 found.append(

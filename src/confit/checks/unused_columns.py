@@ -11,8 +11,9 @@ from confit.checks.evidence import Evidence
 from confit.findings import Kind, Part, Setting
 from confit.fitting.estimate import Estimate
 from confit.prose import listed
-from confit.tables.headings import names_specimen, names_study, spelling, split_unit
+from confit.tables.headings import names_specimen, names_study, split_unit
 from confit.units import parse_unit
+from confit.vocabulary import spelling
 
 MOST = 0.5  # of the squared misfit
 LEVEL = 0.01  # shared among all the columns tried

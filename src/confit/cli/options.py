@@ -11,7 +11,7 @@ from confit.findings import InputError
 
 if TYPE_CHECKING:
     from confit.curves.model_curves import CurveChoice
-    from confit.specimens.variables import Naming
+    from confit.specimens.columns import Naming
     from confit.tables.opening import ReadOptions
 
 
@@ -142,6 +142,7 @@ Controls = Annotated[
     str | None,
     option("--controls", "CONDITION", "The rows that are unconfined controls, or none."),
 ]
+Ignore = Annotated[Texts, option("--ignore", "COLUMN", "A column that does not matter.")]
 Batch = Annotated[
     str | None, option("--batch", "COLUMN", "The column that says which specimens share controls.")
 ]
@@ -232,7 +233,10 @@ def specimen_settings(given: dict[str, Any]) -> dict[str, Any]:
         name: float(text) if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text) else text
         for name, text in pairs("--set", given["values"]).items()
     }
-    return {"set": constants, "controls": given["controls"], "batch": given["batch"]}
+    return {
+        "set": constants,
+        **{key: given[key] or None for key in ("controls", "batch", "ignore")},
+    }
 
 
 def coefficient_settings(given: dict[str, Any]) -> dict[str, Any]:
@@ -247,7 +251,7 @@ def coefficient_settings(given: dict[str, Any]) -> dict[str, Any]:
 
 def reading_settings(given: dict[str, Any]) -> tuple["ReadOptions", "Naming", str | None]:
     """The same options as the jobs take them: how to read, the names, and the filter."""
-    from confit.specimens.variables import Naming
+    from confit.specimens.columns import Naming
     from confit.tables.opening import ReadOptions
 
     settings = table_settings(given)
@@ -255,7 +259,13 @@ def reading_settings(given: dict[str, Any]) -> tuple["ReadOptions", "Naming", st
     if "controls" in given:
         batch = [given["batch"]] if given["batch"] else []
         constants = pairs("--set", given["values"])
-        naming = replace(naming, constants=constants, controls=given["controls"], batch=batch)
+        naming = replace(
+            naming,
+            constants=constants,
+            controls=given["controls"],
+            batch=batch,
+            ignore=given["ignore"] or (),
+        )
     where = settings.pop("where")
     return ReadOptions(**settings), naming, where
 

@@ -39,10 +39,14 @@ def tell_remarks(notes: Iterable[str], warnings: Iterable[str]) -> None:
         tell(paragraph(warning, "Warning: "))
 
 
-def tell_reading(tables: Sequence["TableRead"], dropped: Sequence["DroppedRow"]) -> None:
+def tell_reading(
+    tables: Sequence["TableRead"], dropped: Sequence["DroppedRow"], opening: bool = True
+) -> None:
     from confit.reporting.tables import data
-    from confit.reporting.terminal import page
+    from confit.reporting.terminal import page, paragraph
 
+    for label, text in data.opening(tables) if opening else ():
+        tell(paragraph(text, f"{label}: "))
     tell(page([*map(data.columns_read, tables), data.dropped(dropped, most=12)]) + "\n")
     tell_remarks([note for table in tables for note in table.notes], ())
     if errata := [erratum for table in tables for erratum in table.errata if erratum.applied]:
@@ -119,7 +123,7 @@ def report(
         result = make().record
         warnings = write_folder(result, out, kinds, inputs)
     if not isinstance(result, Findings):
-        tell_reading(result.data.tables, result.dropped)
+        tell_reading(result.data.tables, result.dropped, opening=as_json)
         warnings = [*result.warnings, *warnings]
     body, summary = ("", "") if as_json else texts(result)
     show(as_json, to_json(result) if as_json else None, body)
@@ -140,7 +144,7 @@ def corrected_command(words: Sequence[str], flags: Sequence[str]) -> str:
             if i + 1 >= len(kept):  # the last pair has just been taken out
                 continue
             same_name = kept[i + 1].split("=")[0].strip() == value.split("=")[0]
-            if kept[i] == flag and (flag in _ONE_VALUE or same_name):
+            if kept[i] == flag != "--ignore" and (flag in _ONE_VALUE or same_name):
                 if flag == "--where":
                     value = f"({kept[i + 1]}) and {value}"
                 del kept[i : i + 2]

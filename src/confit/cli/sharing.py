@@ -35,7 +35,12 @@ def reading(
     """The options that `o.table_settings` reads."""
 
 
-def specimens(values: o.Set = None, controls: o.Controls = None, batch: o.Batch = None) -> None:
+def specimens(
+    values: o.Set = None,
+    controls: o.Controls = None,
+    batch: o.Batch = None,
+    ignore: o.Ignore = None,
+) -> None:
     """The options that `o.specimen_settings` reads."""
 
 

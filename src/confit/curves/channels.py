@@ -11,11 +11,14 @@ from confit.curves.gauges import GAUGES, as_setting, average, gauge_headings, qu
 from confit.findings import HEADING, Blank, InputError, Kind, Part, Setting
 from confit.models.model import Model
 from confit.models.quantities import Quantity
-from confit.specimens.matching import MissingColumn
+from confit.specimens.columns import Naming
+from confit.specimens.idle_settings import idle_settings
+from confit.specimens.questions import MissingColumn
 from confit.specimens.selection import Selection, select
-from confit.specimens.variables import Naming, Variables
-from confit.tables.headings import spelling
+from confit.specimens.sheet import Sheet
+from confit.specimens.values import Values
 from confit.tables.table import Table
+from confit.vocabulary import spelling
 
 _CHANNELS = {
     "strain": Quantity("ε", "strain", "", headings="axial strain, eps, dehnung"),
@@ -66,10 +69,18 @@ def read_channels(table: Table, gauging: Gauging, naming: Naming, where: str | N
     x, y = gauging.names
     gauges, warnings = _gauges(table, gauging, naming)
     xs = [f"{x}{number}" for number in range(1, len(gauges) + 1)] or [x]
+    model, notes, naming = _RECORD, list[str](), replace(naming, controls="none")
     if gauges:
-        variables = _with_gauges(table, naming, x, dict(zip(xs, gauges, strict=True)), where)
-    else:
-        variables = _with_one_gauge(table, naming, x, y)
+        naming, model = _with_gauges(table, naming, x, dict(zip(xs, gauges, strict=True)), where)
+    elif (
+        len(table.columns) == 2
+        and not naming.columns
+        and not any(map(_values(table, naming).has, _CHANNELS))
+    ):
+        naming = replace(naming, columns={x: "1", y: "2"})
+        notes.append(Kind.DEFAULT(f"The first column is taken as {x} and the second as {y}."))
+    sheet = Sheet(table, naming, where)
+    variables = sheet.values(model)
     for name, raw, divisor in ((y, "force", AREA), (xs[0], "displacement", GAUGE_LENGTH)):
         if not variables.has(name):
             by_heading, by_place = Setting("columns", name, HEADING), _column(name, "2")
@@ -79,14 +90,14 @@ def read_channels(table: Table, gauging: Gauging, naming: Naming, where: str | N
             if name != y:
                 remedy += [" To average several columns, give ", GAUGES, " for each."]
             raise MissingColumn(table, name, remedy=Kind.MISSING(*remedy))
-    selection = select(variables, variables.model or _RECORD, [*xs, y], where=where)
-    _refuse_unused(variables, gauging)
-    variables.check_naming()
+    selection = select(sheet, model, [*xs, y])
+    _refuse_unused(sheet, selection, gauging)
+    idle = idle_settings(sheet, [selection])
     if y == "force" and variables.get(y).column and not variables.get(y).written_units:
         problem = f"{table.name}: the force has no unit. Give it, as in "
         raise Kind.UNIT.error(problem, Setting("units", y, Blank("kN")), ".", columns=[y])
-    notes = list(selection.sources[0].notes)
-    warnings = list(dict.fromkeys([*selection.warnings, *variables.warnings, *warnings]))
+    notes = [*selection.sources[0].notes, *notes]
+    warnings = list(dict.fromkeys([*selection.warnings, *idle, *warnings]))
     stress = selection.values[y] / (gauging.area or 1)
     if not np.nan_to_num(stress).any():
         raise Kind.RECORD.error(f"{table.name} has no row with a load. Check its columns.")
@@ -132,7 +143,7 @@ def _gauges(table: Table, gauging: Gauging, naming: Naming) -> tuple[list[str], 
     if not families:
         return [], []
     try:
-        single = Variables(table, naming, _RECORD).column(x)
+        single = _values(table, naming).column(x)
     except InputError:  # several columns could be meant
         single = None
     first = families[0]
@@ -149,18 +160,13 @@ def _gauges(table: Table, gauging: Gauging, naming: Naming) -> tuple[list[str], 
     return first, []
 
 
-def _with_one_gauge(table: Table, naming: Naming, x: str, y: str) -> Variables:
-    variables = Variables(table, naming, _RECORD)
-    if len(table.columns) == 2 and not naming.columns and not any(map(variables.has, _CHANNELS)):
-        variables = Variables(table, replace(naming, columns={x: "1", y: "2"}), _RECORD)
-        note = Kind.DEFAULT(f"The first column is taken as {x} and the second as {y}.")
-        variables.notes.append(note)
-    return variables
+def _values(table: Table, naming: Naming) -> Values:
+    return Sheet(table, naming).values(_RECORD)
 
 
 def _with_gauges(
     table: Table, naming: Naming, x: str, gauges: dict[str, str], where: str | None
-) -> Variables:
+) -> tuple[Naming, Model]:
     """Each gauge is a variable of its own. The unit of `x` is theirs, and a filter may use `x`."""
     units = dict(naming.units)
     if x in units:
@@ -171,11 +177,10 @@ def _with_gauges(
     quantities = _CHANNELS | dict.fromkeys(gauges, replace(_CHANNELS[x], headings=""))
     model = replace(_RECORD, inputs=tuple(quantities), quantities=quantities)
     named = replace(naming, columns={**naming.columns, **gauges}, units=units, derived=derived)
-    variables = Variables(table, named, model)
-    seen = []
+    plain, seen = Sheet(table, Naming()).columns, []
     for name, heading in gauges.items():
         try:
-            column = variables.column(name)
+            column = plain.headed(heading, name)
         except MissingColumn:
             remedy = Kind.MISSING("Give ", GAUGES, " a heading, or a position such as 3.")
             raise MissingColumn(table, heading, remedy=remedy) from None
@@ -183,12 +188,12 @@ def _with_gauges(
             twice = f' names the column "{heading}" twice. Keep one.'
             raise Kind.SETTING.error(GAUGES, twice, columns=[heading])
         seen.append(column)
-    return variables
+    return named, model
 
 
-def _refuse_unused(variables: Variables, gauging: Gauging) -> None:
+def _refuse_unused(sheet: Sheet, selection: Selection, gauging: Gauging) -> None:
     """A setting about a channel or a column that is not read would change nothing."""
-    naming, read = variables.naming, variables.read
+    naming, read = sheet.naming, selection.read
     used = [each.column for each in read.values() if each.column]
     for setting in ("columns", "units", "derived"):
         for key in getattr(naming, setting):
@@ -196,10 +201,10 @@ def _refuse_unused(variables: Variables, gauging: Gauging) -> None:
             if key in _CHANNELS and key not in (*read, *gauging.names) and not heads_a_column:
                 unused = f' names "{key}", which is not used. '
                 raise Kind.SETTING.error(Setting(setting), unused, _WHY_UNUSED[key], columns=[key])
-    idle = {spelling(text) for c in variables.table.columns for text in (c.heading, c.name)}
+    idle = {spelling(text) for c in sheet.table.columns for text in (c.heading, c.name)}
     idle |= set(map(spelling, naming.derived))
     idle -= {spelling(text) for column in used for text in (column.heading, column.name)}
-    idle -= {spelling(each.plain_name) for each in read.values() if each.column}
+    idle -= {spelling(each.name) for each in read.values() if each.column}
     for key in naming.units:
         if spelling(key) in idle:
             unread = f' names "{key}", which is not read from the file. Leave it out.'

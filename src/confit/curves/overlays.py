@@ -14,15 +14,13 @@ from confit.curves.records import MeasuredCurve, whole_curve
 from confit.findings import Blank, InputError, Kind, Setting, kind_of, settings_in
 from confit.jobs.predict.as_calibrated import calibrated_naming, check_units
 from confit.jobs.predict.predictor import Predictor, choose_predictor
-from confit.models.catalogue import get_model
 from confit.models.model import Model
 from confit.prose import listed, suggest
 from confit.results.curves import CurveComparison, Overlay, PredictedCurve
 from confit.results.record import frozen
-from confit.specimens.matching import column_headed
-from confit.specimens.pressure_source import suited_to
+from confit.specimens.columns import Columns, Naming
 from confit.specimens.selection import SHAPE, select
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.sheet import Sheet
 from confit.tables.headings import names_specimen, split_unit
 from confit.tables.opening import ReadOptions, open_tables
 from confit.tables.table import Table
@@ -181,7 +179,7 @@ class SpecimenRows:
         found, seen = [], []
         for table in tables:
             try:
-                named = [column_headed(table, label, "label")] if label else []
+                named = [Columns(table, Naming()).headed(label, "label")] if label else []
             except InputError:
                 if len(tables) == 1:
                     raise
@@ -220,7 +218,7 @@ class SpecimenRows:
         at = {position: typed[name] for name, position in self.positions.items()}
         by_row = {key: [at.get(i, first)[key] for i in range(len(table.rows))] for key in first}
         naming = Naming(constants={k: v if len(set(v)) > 1 else v[0] for k, v in by_row.items()})
-        model = suited_to(table, naming, predictor.model)
+        model = Sheet(table, naming).suited(predictor.model)
         options = model.curve.options if model.curve else {}
         measured = {name: options[name] for name in ("eco", "ec") if options.get(name)}
         reader = replace(
@@ -228,23 +226,22 @@ class SpecimenRows:
             inputs=tuple(dict.fromkeys([*model.inputs, *measured])),
             defaults={**model.defaults, **measured},
         )
-        variables = Variables(
-            table, calibrated_naming(table, naming, fit) if fit else naming, reader
-        )
+        sheet = Sheet(table, calibrated_naming(table, naming, fit) if fit else naming)
+        values = sheet.values(reader)
         taken = names_taken(model)
-        names = [name for name in reader.inputs if name in taken and variables.obtainable(name)]
-        selection = select(variables, reader, names)
+        names = [name for name in reader.inputs if name in taken and values.obtainable(name)]
+        selection = select(sheet, reader, names)
         if fit:
-            check_units(variables, fit)
+            check_units(sheet, selection, fit)
         lacking = selection.incomplete([SHAPE, *names])
         read = {
             name: each
-            for name, each in variables.read.items()
+            for name, each in selection.read.items()
             if name in taken and each.origin not in ("default", "set")
         }
         if model.name == "formula" and "eco" not in (*read, *first):
             # A formula has no controls of its own, yet its curve must start as the models' do.
-            strains = Variables(table, naming, get_model("richart1928"))
+            strains = Sheet(table, naming).values(None)
             if strains.has("eco"):
                 read["eco"] = strains.get("eco")
         sources = [

@@ -13,10 +13,10 @@ from confit.findings import Blank, Finding, Kind, Part, Setting, kind_of
 from confit.mechanics.curves import Curve
 from confit.mechanics.measured import loading_envelope
 from confit.prose import counted, listed
+from confit.specimens.columns import Naming
 from confit.specimens.conversion import measure
 from confit.specimens.selection import Selection
-from confit.specimens.sheets import use_table
-from confit.specimens.variables import Naming
+from confit.specimens.sheet import use_table
 from confit.tables.opening import ReadOptions, open_tables
 
 LARGEST_STRAIN = 0.8

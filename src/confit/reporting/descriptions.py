@@ -14,8 +14,8 @@ from confit.results.digits import significant
 from confit.results.json_format import to_json
 from confit.results.reading import Inspection
 from confit.results.record import Json
+from confit.specimens.columns import Naming
 from confit.specimens.nearest import nearest_sentence
-from confit.specimens.variables import Naming
 from confit.tables import bundled
 from confit.tables.bundled_tables import load_bundled
 from confit.tables.opening import ReadOptions
@@ -75,21 +75,28 @@ def of_study(study: str) -> Description:
 def inspection_text(found: Inspection) -> str:
     rows = [
         [
-            *(column.name, column.unit or "", column.kind, str(column.missing)),
+            *(
+                column.name,
+                column.unit or "",
+                column.quantity or column.role,
+                column.kind,
+                str(column.missing),
+            ),
             " to ".join(significant(end, 6) for end in column.range or ()),
         ]
         for column in found.columns
     ]
     table = Table(
         f"{found.name}: {found.rows} rows",
-        ["Column", "Unit", "Kind", "Missing", "Range"],
+        ["Column", "Unit", "Taken as", "Kind", "Missing", "Range"],
         rows,
-        "lllr",
+        "llllr",
     )
     none = ("none by these headings; see ", Setting("columns"), ", or use ", Setting("formula"))
     models = Kind.MODEL(*([", ".join(found.models)] if found.models else none), ".")
     return page(
         [
+            paragraph(found.specimens, "Specimens: "),
             table,
             data.dropped(found.dropped, most=30),
             paragraph(models, "Models with these inputs: "),

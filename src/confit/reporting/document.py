@@ -81,6 +81,11 @@ def _from_studies(number: int | None) -> str:
     return f", from {number} studies" if number else ""
 
 
+def _opening(result: Fit | Ranking) -> Section:
+    lines = data.opening(result.data.tables)
+    return Section([Paragraph(text, "note", label) for label, text in lines], look="opening")
+
+
 def _reading(result: Fit | Ranking) -> Blocks:
     for table in result.data.tables:
         yield from (data.columns_read(table), Bullets(table.notes))
@@ -99,6 +104,7 @@ def _fit(fit: Fit, figures: Figures) -> Blocks:
         Paragraph(f"Fitted to {fit.n} rows of {files}{studies}. {provenance(fit)}", "note"),
         instead=[Heading(f"{fit.title} ({fit.n} rows)", 0), Paragraph(provenance(fit), "note")],
     )
+    yield _opening(fit)
     graph = figures.get((fit.id, fit.first.name), ())[:1] if fit.first else ()
     advised: list[Block] = [
         Equations(partial(typeset_leading, fit, n)) for n in fit.model.equations
@@ -234,6 +240,7 @@ def _comparison(main: Ranking, figures: Figures) -> Blocks:
         Heading(f"Models of {outputs}, compared", 0),
         Paragraph(f"On {table.name}{_from_studies(main.groups)}.", "note"),
     )
+    yield _opening(main)
     graph = [f for f in figures.get((main.output, main.shape or ""), ()) if f.columns == 1]
     answers = [Section([Paragraph(comparison_notes.answer(part))]) for part in main.parts]
     advised = Equations(partial(typeset_best, main, with_terms=False))

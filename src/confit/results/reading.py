@@ -55,6 +55,8 @@ class TableRead(Record):
     columns: tuple[VariableRead, ...]
     notes: tuple[str, ...]
     errata: tuple[Erratum, ...]  # those of the columns that were used
+    specimens: str = ""  # one line on what they were taken to be
+    unused: tuple[str, ...] = ()  # the headings of the columns that nothing read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +77,8 @@ class ColumnFound(Record):
     kind: str  # "number" or "text"
     missing: int  # cells without a value
     range: tuple[float, float] | None  # in the file's own unit
+    quantity: str | None = None  # what it is taken to hold
+    role: str = "unknown"  # or "measured", "calculated", "nominal" or "label"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,3 +103,4 @@ class Inspection(Record):
     sheets: tuple[str, ...]  # those of the workbook that hold numbers
     models: tuple[str, ...]  # those whose inputs are all there
     nearest: tuple[NearModel, ...]  # the nearest first
+    specimens: str = ""  # one line on what they are taken to be

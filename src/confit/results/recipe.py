@@ -62,6 +62,7 @@ class Recipe(BaseModel):
     where: str | None = None
     controls: str | None = None
     batch: Names = ()
+    ignore: Names = ()
     group: Names = ()
     no_group: bool = False
     label: Text | None = None

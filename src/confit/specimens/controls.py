@@ -2,121 +2,195 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Blank, Kind, Retry, Setting
-from confit.models.catalogue import all_models
-from confit.models.quantities import Quantity
 from confit.prose import row_runs
-from confit.specimens.matching import column_headed, columns_for, ratio_parts
-from confit.specimens.variable import Reader, Variable
-from confit.specimens.vocabulary import words
-from confit.tables.cells import MISSING, kind_of
+from confit.specimens.plausibility import Remarks
+from confit.specimens.values import Values, Variable
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen, names_study
 from confit.tables.table import Table
+from confit.vocabulary import words
 
 # What a control's own result is to the confined specimens.
-UNCONFINED = {"fco": "fcc", "eco": "ecc", "eco85": "ecc85"}
+UNCONFINED = {"fco": "fcc", "fc": "fcc", "eco": "ecc", "eco85": "ecc85"}
 # Companion cylinders of one batch seldom differ by more than this, from weakest to strongest.
 ONE_BATCH = 1.25
-
-_CONTROL = re.compile(
-    r"(?<![a-z])(controls?|ctrl|unconfined|unwrapped|unstrapped|plain)(?![a-z])|对照|未约束", re.I
-)
-_BATCH_WORDS = {"batch", "mix", "mixture", "cast", "casting", "pour", "grade"}
-_COUNTING_WORDS = {"number", "rep", "replicate", "repeat", "test", "trial", "n"}
+_CONFINING = {
+    "wraps": ("t_frp", "plies", "t_ply"),
+    "straps": ("rho_v", "layers", "strap_width", "strap_thickness"),
+    "ties": ("tie_diameter", "rho_s"),
+    "tubes": ("t",),
+}
+_COUNTING_WORDS = {"number", "the", "rep", "replicate", "repeat", "measured", "trial", "n"}
 
 
 @dataclass(frozen=True)
 class Controls:
     rows: Array  # True for each control
-    source: Reader  # reads their results
+    recorded: Values  # their results
+    passing: Array  # the filter, which may set a faulty control aside
+    group: Sequence[str]
 
-    def result(self, name: str) -> Array | None:
-        """Each row's own value of an unconfined property, wherever the table records one."""
-        found = None
-        for column in (UNCONFINED[name], name):
-            if self.source.has(column):
-                values = self.source.get(column).values
-                found = values if found is None else np.where(np.isnan(found), values, found)
+    def _sources(self, name: str) -> list[Variable]:
+        """Where the table records an unconfined property. A class of concrete is no record of it."""
+        names = [UNCONFINED[name], *[name] * (not self._stated_by_class(name))]
+        return [self.recorded.get(each) for each in names if self.recorded.has(each)]
+
+    def _stated_by_class(self, name: str) -> bool:
+        columns = self.recorded.columns
+        column = None if {"fc", "fco"} & columns.naming.given else columns.first("fco")
+        return UNCONFINED[name] == "fcc" and bool(
+            column and columns.about[column].role == "nominal"
+        )
+
+    def result(self, name: str) -> Array:
+        found = np.full(len(self.rows), np.nan)
+        for source in self._sources(name):
+            found = np.where(np.isnan(found), source.values, found)
         return found
 
-    def give(self, name: str) -> bool:
-        found = self.result(name)
-        return found is not None and bool(np.isfinite(found[self.rows]).any())
+    def give(self, values: Values, name: str, found: Variable | None) -> Variable | None:
+        """The mean of each batch's controls, for the rows that have no measured value."""
+        if name not in UNCONFINED or (found and found.origin == "set"):
+            return None
+        is_stated = found is not None and not self._stated_by_class(name)
+        needy = ~self.rows
+        if found and is_stated:
+            needy &= np.isin(np.arange(len(needy)), found.blanks)
+        if not needy.any() or not np.isfinite(self.result(name)[self.rows]).any():
+            return None
+        means = self._means(name, needy)
+        if found and is_stated:
+            filled = found.filled(needy, means)
+            return replace(
+                filled, parts=found.parts, consulted=[means], notes=[*found.notes, *means.notes]
+            )
+        return means
+
+    @cached_property
+    def batches(self) -> Array:
+        if list(self.recorded.naming.batch) == ["all"]:
+            return np.full(len(self.rows), "", dtype=object)
+        return _batches(self)
+
+    def _means(self, name: str, needy: Array) -> Variable:
+        table, results = self.recorded.table, self.result(name)
+        means, reasons, notes = np.full(len(table.rows), np.nan), dict[int, str](), list[str]()
+        unit = "MPa" if UNCONFINED[name] == "fcc" else ""
+        for batch in dict.fromkeys(self.batches):
+            members = self.batches == batch
+            own = members & self.rows & np.isfinite(results)
+            if (own & self.passing).any():  # "layers > 0" is no verdict on the controls
+                own &= self.passing
+            if not own.any():
+                why = Kind.MISSING(
+                    f'batch "{batch}" has no control that gives {name}', columns=[name]
+                )
+                reasons |= dict.fromkeys(np.flatnonzero(members).tolist(), why)
+                continue
+            means[members] = mean = results[own].mean()
+            if len(rows := table.rows[members & needy]):
+                _check_one_batch(self, own)
+                whose = f' of "{batch}"' if batch else ""
+                note = (
+                    f"{name} = {f'{mean:.4g} {unit}'.strip()} is the mean of the unconfined "
+                    f"controls{whose} in {row_runs(table.rows[own].tolist())}. It is used for "
+                    f"{row_runs(rows.tolist())}."
+                )
+                notes.append(Kind.READING(note, rows=rows, columns=[name]))
+        return Variable(
+            *(name, means, reasons, unit),
+            formula="the mean of the controls",
+            origin="controls",
+            consulted=self._sources(name),
+            notes=notes,
+        )
+
+    def against(self, stated: Variable) -> Remarks:
+        """Controls that contradict a round figure for the strength show it to be a class."""
+        column, named = stated.column, self.recorded.columns.named
+        if not column or stated.redefined or {"fc", "fco"} & named.keys():
+            return
+        own = stated.values[np.isfinite(stated.values)]
+        expected = own[0] if len(set(own)) == 1 else stated.values[self.rows]
+        ratios = self.recorded.numbers("fcc")[self.rows] / expected
+        if (
+            not len(ratios := ratios[np.isfinite(ratios)])
+            or not 0.1 < abs(np.log(ratio := np.median(ratios))) < 1
+        ):
+            return
+        ignoring, as_it_is = (
+            Setting("ignore", value=column.heading),
+            Setting("columns", stated.name, column.heading),
+        )
+        doubt = Kind.DOUBT(
+            f'{self.recorded.table.name}: the unconfined controls reach {ratio:.2f} times "{column.heading}". To use their strength, give ',
+            ignoring,
+            "; to keep the column's, give ",
+            as_it_is,
+            ".",
+            columns=[column.heading],
+        )
+        retries = [
+            Retry("If the controls show the true strength", (ignoring,)),
+            Retry("If the column does", (as_it_is,)),
+        ]
+        is_round = not np.nan_to_num(column.numbers.values % 5).any()
+        yield Kind.DOUBT.error(doubt, retries=retries) if is_round else doubt
 
 
-def find_controls(variables: Reader) -> Controls | None:
-    condition, table = variables.naming.controls, variables.table
+def find_controls(recorded: Values, passing: Array, group: Sequence[str]) -> Controls | None:
+    condition, table = recorded.naming.controls, recorded.table
     if condition and condition.strip().lower() == "none":
         return None
-    source = variables.without_controls()
-    if condition:
-        rows = np.nan_to_num(source.compute("the controls", condition).values) != 0
-        if not rows.any() or rows.all():
-            raise Kind.SETTING.error(
-                f"{'Every' if rows.any() else 'No'} row of {table.name} passes ",
-                Setting("controls", value=condition, quoted=True),
-                ". It must be true of the unconfined specimens alone, as in ",
-                Setting("controls", value="layers == 0"),
-                "; text needs quotes.",
-            )
-        return Controls(rows, source)
-    model = variables.model
-    if model and model.name != "formula":
-        if "fco" not in model.inputs:
-            return None
-    elif "fco" not in variables.asked_for or source.column("fco"):
-        return None  # a formula is fitted to the rows that it is given, unless it needs them
-    rows = _look_unconfined(source)
-    return Controls(rows, source) if rows.any() and not rows.all() else None
+    if not condition:
+        rows = _look_unconfined(recorded)
+        return Controls(rows, recorded, passing, group) if rows.any() and not rows.all() else None
+    rows = np.nan_to_num(recorded.compute("the controls", condition).values) != 0
+    if not rows.any() or rows.all():
+        raise Kind.SETTING.error(
+            f"{'Every' if rows.any() else 'No'} row of {table.name} passes ",
+            Setting("controls", value=condition, quoted=True),
+            ". It must be true of the unconfined specimens alone, as in ",
+            Setting("controls", value="layers == 0"),
+            "; text needs quotes.",
+        )
+    return Controls(rows, recorded, passing, group)
 
 
-def _confining_columns(source: Reader) -> list[Column]:
-    model, columns = source.model, source.table.columns
-    models = [model] if model and model.name != "formula" else list(all_models().values())
-    measures: dict[str, Quantity] = {
-        name: each.quantity(name)
-        for each in models
-        for name in sorted(each.measurable)
-        if each.quantity(name).confining
-    }
-    found = []
-    for name, quantity in measures.items():
-        if name in source.naming.columns:
-            found.append(column_headed(source.table, source.naming.columns[name], name))
-        else:
-            found += columns_for(columns, name, quantity)[0]
-    for column in columns:
-        if parts := ratio_parts(column):
-            top = [Column(parts[0], parts[0], None, ())]
-            if any(columns_for(top, name, each)[0] for name, each in measures.items()):
-                found.append(column)
-    return list(dict.fromkeys(found))
+def _says_unconfined(label: str) -> bool:
+    return "unconfined" in words(re.sub(r"[0-9_/]", " ", label))
 
 
-def _look_unconfined(source: Reader) -> Array:
+def _look_unconfined(recorded: Values) -> Array:
     """Rows with none of the confinement; or with none recorded, and a sign that none is meant."""
-    size = len(source.table.rows)
-    columns = [column for column in _confining_columns(source) if not column.is_text]
-    values = np.array([column.numbers.values for column in columns]).reshape(-1, size)
-    labelled, dashed = np.zeros((2, size), bool)
-    for column in source.table.columns:
-        if (column.is_text and not names_study(column.name)) or "series" in words(column.name):
-            marked = {label for label in set(column.labels) if _CONTROL.search(label)}
-            labelled |= np.isin(column.labels, list(marked))
-    for column in columns:
-        for i in np.flatnonzero(np.isnan(column.numbers.values)).tolist():
-            cell = column.labels[i]
-            dashed[i] |= (cell in "-–—" and kind_of(cell) == MISSING) or bool(_CONTROL.search(cell))
-    unrecorded = np.isnan(values).all(axis=0)
-    return np.asarray(
-        (values == 0).any(axis=0) | (unrecorded & (labelled | dashed | (len(columns) > 1)))
-    )
+    columns, size = recorded.columns, len(recorded.table.rows)
+    # Wrapped specimens with ties have tied ones for their controls.
+    kinds = [kind for kind in _CONFINING if kind in columns.confinement][:1]
+    kinds = kinds or ([] if "fl" in columns.holding else ["wraps", "straps"])
+    names = ["fl", *(name for kind in kinds for name in _CONFINING[kind])]
+    held = [columns.first(name) for name in names]
+    held += [c for c, about in columns.about.items() if about.ratio and about.ratio[0][:2] == "fl"]
+    measures = [each for each in dict.fromkeys(held) if each and not each.is_text]
+    values = np.array([column.numbers.values for column in measures]).reshape(-1, size)
+    none, unrecorded = (values == 0).any(axis=0), np.isnan(values).all(axis=0)
+    if len(measures) > 1 or not unrecorded.any():
+        return np.asarray(none | unrecorded)
+    for column in recorded.table.columns:
+        is_label = (column.is_text and not names_study(column.name)) or "series" in words(
+            column.name
+        )
+        if is_label or column in measures:
+            marks = {"-", "–", "—"} if column in measures else set()
+            marked = [x for x in set(column.labels) if x in marks or _says_unconfined(x)]
+            none |= unrecorded & np.isin(column.labels, marked)
+    return np.asarray(none)
 
 
 def _labels(column: Column) -> Array:
@@ -142,13 +216,14 @@ def _blocks(table: Table) -> Array:
     return np.array([f"block {k + 1}" for k in block], dtype=object)
 
 
-def _batches(variables: Reader, controls: Array) -> Array:
+def _batches(found: Controls) -> Array:
     """Each row's batch; all are "" if the table shows one."""
-    table = variables.table
-    if names := variables.naming.batch:
-        parts = [_labels(column_headed(table, name, "the batch")) for name in names]
+    table, columns, controls = found.recorded.table, found.recorded.columns, found.rows
+    if names := columns.naming.batch:
+        parts = [_labels(columns.headed(name, "the batch")) for name in names]
         return np.array([" ".join(row) for row in zip(*parts, strict=True)], dtype=object)
-    grouping = [variables.column(name) for name in variables.group]
+    grouping = [columns.called(name) for name in found.group]
+    grouping += [c for c in columns.could_hold("fco") if columns.about[c].role == "nominal"]
     parts = []
     for column in table.columns:
         labels = _labels(column) if column.is_text or len(table.rows) < 100_000 else None
@@ -156,11 +231,15 @@ def _batches(variables: Reader, controls: Array) -> Array:
             continue
         said = words(column.name)
         # A laboratory never shares another's controls, though a series of one laboratory may.
-        own_concrete = said & _BATCH_WORDS or (names_study(column.name) and "series" not in said)
+        own_concrete = (
+            said & {"batch"}
+            or (column.is_text and "nominal" in said)
+            or (names_study(column.name) and "series" not in said)
+        )
         if (own_concrete or column in grouping) and set(labels[controls]) & set(labels[~controls]):
             if len(set(labels)) > 1:
                 parts.append(labels)
-        elif said & {"series", "group", "set"} and _shares_out(labels, controls):
+        elif "series" in said and _shares_out(labels, controls):
             parts.append(labels)
     if not parts:
         hints = [*_parts_of_names(table), _blocks(table)]
@@ -178,12 +257,11 @@ def _tells_apart(column: Column, rows: Array, strengths: Array) -> bool:
     return bool(means.max() > 1.08 * means.min() and means.var() > 0.8 * values.var())
 
 
-def _check_one_batch(variables: Reader, controls: Controls, rows: Array) -> None:
-    strengths = controls.result("fco")
-    if variables.naming.batch or strengths is None or not np.isfinite(strengths[rows]).any():
+def _check_one_batch(controls: Controls, rows: Array) -> None:
+    strengths, table = controls.result("fco"), controls.recorded.table
+    if controls.recorded.naming.batch or not np.isfinite(strengths[rows]).any():
         return
     low, high = np.nanmin(strengths[rows]), np.nanmax(strengths[rows])
-    table = variables.table
     columns = [c for c in table.columns if _shares_out(_labels(c), controls.rows)]
     telling = [c for c in columns if _tells_apart(c, rows & np.isfinite(strengths), strengths)]
     if high <= ONE_BATCH * low and not telling:
@@ -206,47 +284,4 @@ def _check_one_batch(variables: Reader, controls: Controls, rows: Array) -> None
             ),
             Retry("If they are of one batch", (one_batch,)),
         ],
-    )
-
-
-def from_controls(
-    variables: Reader, controls: Controls, name: str, wanted: Sequence[int] | None = None
-) -> Variable:
-    """The mean of each batch's controls. `wanted` are the rows that need it, if not all do."""
-    table, results = variables.table, controls.result(name)
-    assert results is not None
-    if list(variables.naming.batch) == ["all"]:
-        batches = np.full(len(table.rows), "", dtype=object)
-    else:
-        batches = _batches(variables, controls.rows)
-    needy = ~controls.rows
-    if wanted is not None:
-        needy = np.isin(np.arange(len(needy)), wanted)
-    passed = variables.passing_filter  # which may set a faulty control aside
-    values, reasons = np.full(len(table.rows), np.nan), dict[int, str]()
-    unit = "MPa" if name == "fco" else ""
-    for batch in dict.fromkeys(batches):
-        members = batches == batch
-        own = members & controls.rows & np.isfinite(results)
-        if (own & passed).any():  # "layers > 0" is no verdict on the controls
-            own &= passed
-        if not own.any():
-            why = Kind.MISSING(f'batch "{batch}" has no control that gives {name}', columns=[name])
-            reasons |= dict.fromkeys(np.flatnonzero(members).tolist(), why)
-            continue
-        values[members] = mean = results[own].mean()
-        if (members & needy).any():
-            _check_one_batch(variables, controls, own)
-            whose = f' of "{batch}"' if batch else ""
-            note = (
-                f"{name} = {f'{mean:.4g} {unit}'.strip()} is the mean of the unconfined controls"
-                f"{whose} in {row_runs(table.rows[own].tolist())}. It is used for "
-                f"{row_runs(table.rows[members & needy].tolist())}."
-            )
-            variables.notes.append(
-                Kind.READING(note, rows=table.rows[members & needy], columns=[name])
-            )
-    variables.used |= controls.source.used
-    return Variable(
-        name, values, reasons, unit, formula="the mean of the controls", origin="controls"
     )

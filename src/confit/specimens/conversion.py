@@ -1,5 +1,6 @@
 """A column's numbers in N, mm and MPa, with an account of how they got there."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -12,6 +13,7 @@ from confit.tables.cells import read_number
 from confit.tables.column import Column
 from confit.tables.table import Table
 from confit.units import Unit, is_inches, parse_unit
+from confit.vocabulary import spelling
 
 _EXAMPLES = {"MPa": "psi", "mm": "in", "mm2": "in2", "N": "kN", "N*mm": "kN*m", "": "%"}
 
@@ -23,6 +25,7 @@ class Converted:
     internal: str | None  # None if nothing was converted
     reasons: dict[int, str] = field(default_factory=dict)  # for each NaN
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def unit_example(internal: str | None) -> str:
@@ -93,14 +96,16 @@ def convert(
     column: Column,
     name: str,
     wanted: str | None,
-    given: str | None,
-    respelled: Mapping[str, str],
+    key: str | None,
+    units: Mapping[str, str],
 ) -> Converted:
     """Convert to the internal unit `wanted`, or whichever fits if that is None.
 
-    A row's own unit comes first, then the one `given` by the user, then the heading's.
-    `respelled` says what a unit unknown to confit stands for.
+    A row's own unit comes first, then the user's under this `key`, then the heading's. The user's
+    other `units` say what a unit unknown to confit stands for.
     """
+    given = units[key] if key else None
+    respelled = {word: unit for word, unit in units.items() if word != key}
     if is_inches(given) and not column.unit:
         column = replace(column, unit=given)  # so that 3/8 is read as a fraction
     numbers = column.numbers
@@ -125,6 +130,11 @@ def convert(
     present = np.isfinite(numbers.values)
     result = Converted(np.full(len(present), np.nan), [], wanted)
     result.reasons = {i: column.why_no_number(i) for i in np.flatnonzero(~present).tolist()}
+    result.notes += [numbers.note] if numbers.note else []
+    if given and column.unit and spelling(given) != spelling(column.unit):
+        setting, heading = Setting("units", name, given, quoted=False), column.heading
+        overrides = f' overrides the heading "{heading}".'
+        result.notes.append(Kind.UNIT(setting, overrides, columns=[heading]))
     units_column = table.units_column(column)
     own = list(units_column.labels) if units_column else [""] * len(present)
     for position, text in numbers.units.items():
@@ -143,6 +153,12 @@ def convert(
             result.values[where] = numbers.values[where]
             continue
         unit = parse_unit(respelled.get(written, written)) if written else None
+        if unit is None and (other := _multiplier(table, column, text, units)) is not None:
+            result.values[where] = numbers.values[where] * other[where]
+            lacking = Kind.BLANK(f'the size that "{column.heading}" multiplies is missing')
+            result.reasons |= {i: lacking for i in where if np.isnan(other[i])}
+            result.written_units.append(text)
+            continue
         if unit is None and text and given:
             written, unit = given, parse_unit(given)
         if unit is None and (text or written is None):
@@ -161,6 +177,16 @@ def convert(
         )
     result.internal = found.pop() if found else wanted
     return result
+
+
+def _multiplier(table: Table, column: Column, text: str, units: Mapping[str, str]) -> Array | None:
+    """For a length in multiples of another column, whose unit is written "ratio_D" or "×D"."""
+    name = re.sub("^(ratio[_ ]|[x×*] ?)", "", text)
+    for other in table.columns:
+        if other.name == name != text and other is not column and not other.is_text:
+            alone = replace(table, columns=[each for each in table.columns if each is not column])
+            return convert(alone, other, name, "mm", name if name in units else None, units).values
+    return None
 
 
 def _skip_rows(

@@ -1,193 +1,261 @@
-"""Signs that a column was not read as its author meant it."""
+"""Other readings of a sheet, tried against its tests, and every question asked in one stop.
+
+A reading is judged by the root mean square of ln(test/predicted), with the published coefficients.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import InputError, Kind, Retry, Setting
-from confit.models import expression
-from confit.models.quantities import Quantity
-from confit.prose import counted, listed, row_runs
-from confit.specimens.conversion import unit_example
-from confit.specimens.matching import could_be, familiar_quantity
-from confit.specimens.qualifiers import assumed_beside, check_qualifiers
-from confit.specimens.variables import Variable, Variables
-from confit.specimens.vocabulary import DERIVATIVE, words
-from confit.tables.headings import spelling
-from confit.units import parse_unit
+from confit.findings import ConfitError, InputError, Kind, Retry, Setting, joined
+from confit.models.model import Model
+from confit.specimens.headings import entry
+from confit.specimens.identity import LONGEST_STUB
+from confit.specimens.offers import could_be, is_plausible
+from confit.specimens.questions import MissingColumn, questions_in, together
+from confit.specimens.sample import terms_of
+from confit.specimens.selection import CONTROL, SHAPE, Selection, select
+from confit.specimens.sheet import Sheet
+from confit.tables.column import Column
+from confit.vocabulary import words
 
-_USUAL_UNITS = {
-    "MPa": ("psi", "GPa", "ksi", "kPa"),
-    "mm": ("in", "m", "cm"),
-    "mm2": ("in2", "m2"),
-    "N": ("kN", "kip", "MN"),
-    "N*mm": ("kN*m",),
-    "": ("%", "permille", "microstrain"),
-}
+Result = TypeVar("Result")
+_ROUNDS = 4
+_HARMLESS = 0.06  # a misfit that leaves nothing to explain
+_WEAKER = np.log(0.88)  # than the other tests, if a row is eccentric, slender or hollow
+_CONTRADICTED = np.log(2)
+_MOST_ROWS = 300  # of a model that analyses a section
 
 
-def check_reading(variables: Variables, kept: Array) -> None:
-    """Refuse what is ambiguous or impossible in the `kept` rows, and warn of what is doubtful."""
-    for variable in list(variables.read.values()):
-        _check_plausible(variables, variable, kept)
-        _check_unstated_unit(variables, variable)
-        _check_default(variables, variable)
-        _check_against_parts(variables, variable, kept)
-    check_qualifiers(variables, kept)
-    for name in variables.model.outputs if variables.model else ():
-        if name in variables.read and name not in variables.naming.columns:
-            _check_twins(variables, variables.read[name], kept)
+class Alternative(NamedTuple):
+    """Another reading of one column."""
+
+    column: Column
+    meaning: str  # ends the clause 'If "heading" is …'
+    settings: tuple[Setting, ...]
+    assumed: str  # a sentence on what stands in its place
+    leaves_out: bool = False  # whether it only changes which rows the model is for
 
 
-def _check_twins(variables: Variables, output: Variable, kept: Array) -> None:
-    """Repeats under headings that confit does not know still lie beside the result, and near it."""
-    if output.column not in variables.table.columns or len(kept) < 3:
-        return
-    assert output.column
-    own, twins = output.column.numbers.values[kept], []
-    for column in variables.table.columns[variables.table.columns.index(output.column) + 1 :]:
-        said = words(column.name) & (DERIVATIVE | {"mean"})
-        if column.is_text or said or column in variables.used:
-            break
-        with np.errstate(all="ignore"):
-            gaps = np.abs(column.numbers.values[kept] / own - 1)
-        gaps = gaps[np.isfinite(gaps)]
-        if len(gaps) < 3 or not 0 < gaps.max() < 0.25 or np.median(gaps) > 0.15:
-            break
-        twins.append(column.heading)
-    if len(twins) > 1:
-        others = listed([f'"{heading}"' for heading in twins])
-        warning = (
-            f'Only "{output.column.heading}" is used as {output.name}, but {others} hold '
-            f"nearly the same values. If they are repeats of the test, head the columns "
-            f"{output.name} 1, {output.name} 2 and so on, and each is fitted."
-        )
-        variables.warnings.append(Kind.DOUBT(warning, columns=[output.column.heading, *twins]))
-
-
-def _check_plausible(variables: Variables, variable: Variable, kept: Array) -> None:
-    """Refuse values that no test could give; only warn if the user vouched for the unit."""
-    name, table = variable.name, variables.table
-    declared = variables.declared(name)
-    quantity = declared or familiar_quantity(name)
-    if quantity is None or (not declared and variable.unit not in (None, quantity.unit)):
-        return
-    low, high = quantity.plausible
-    values = variable.values[kept]
-    # What the laboratory recorded, as against what the user's own formula or setting gives.
-    recorded = variable.origin in ("column", "repeats", "load", "ratio", "marks")
-    odd = np.flatnonzero((values < low) | (values > high))
-    if not len(odd):
-        return
-    unit = f" {quantity.unit}" if quantity.unit else ""
-    source = f'column "{variable.column.heading}"' if variable.column else variable.formula
-    rows = table.rows[kept[odd]].tolist()
-    problem = Kind.DOUBT(
-        f"{table.name}, row {rows[0]}, {source}: {name} = {values[odd[0]]:.6g}{unit} is "
-        f"implausible; expected {low:g} to {high:g}{unit}",
-        f" ({counted(len(rows), 'row')}: {listed(rows)})." if len(rows) > 1 else ".",
-        rows=rows,
-        columns=[variable.column.heading if variable.column else name],
-    )
-    impossible = (values < 0).any() or (low > 0 and (values == 0).any())
-    units = _units_that_suit(variable, quantity, values)
-    leave_out = Kind.SETTING("leave the row out with ", Setting("where"))
-    if impossible:
-        remedy = Kind.DOUBT(" Compression is positive. Correct the cell, or ", leave_out)
-    elif variable.column is None:
-        remedy = Kind.DOUBT(" Check the columns behind it and their units, or ", leave_out)
-    else:
-        other = units[0] if units else unit_example(quantity.unit)
-        remedy = Kind.UNIT(
-            " If the column is in another unit, give it, as in ",
-            Setting("units", name, other, quoted=False),
-            ". Otherwise correct the cell, ",
-            leave_out,
-            ", or confirm it with ",
-            Setting("units", name, quantity.unit or "1", quoted=False),
-        )
-    if declared and (impossible or (recorded and not variable.unit_given)):
-        retries = [Retry(f"If it is in {each}", (Setting("units", name, each),)) for each in units]
-        raise Kind.DOUBT.error(problem, remedy, ".", retries=retries)
-    variables.warnings.append(problem if variable.unit_given else Kind.DOUBT(problem, remedy, "."))
-
-
-def _units_that_suit(variable: Variable, quantity: Quantity, values: Array) -> list[str]:
-    """The usual units in which every number of a bare column would be believable."""
-    if variable.column is None or variable.written_units:
-        return []
-    known, (low, high) = values[np.isfinite(values)], quantity.plausible
-    usual = _USUAL_UNITS.get(quantity.unit or "", ())
-    factors = {text: unit.factor for text in usual if (unit := parse_unit(text))}
-    return [
-        text
-        for text, factor in factors.items()
-        if low <= known.min() * factor and known.max() * factor <= high
-    ][:2]
-
-
-def _check_unstated_unit(variables: Variables, variable: Variable) -> None:
-    """A bare column is taken as MPa, which is doubtful where the file speaks of psi."""
-    typed = variable.origin == "set"
-    if not (variable.column or typed) or variable.written_units or not variable.unit:
-        return
-    name, column = variable.plain_name, variable.column
-    what = f'"{column.heading}"' if column else Setting("set", name, quoted=False)
-    elsewhere = [unit for each in variables.read.values() for unit in each.written_units]
-    for text in (*variables.table.origin.mentioned_units, *elsewhere):
-        unit = parse_unit(text)
-        # A modulus in GPa beside stresses in MPa is the usual practice.
-        if unit and unit.internal == variable.unit and unit.factor != 1 and text != "GPa":
-            warning = Kind.UNIT(
-                what,
-                f" states no unit and is taken as {variable.unit}, though the file also uses "
-                f"{text}. Say which it is, as in ",
-                Setting("units", name, text, quoted=False),
-                ".",
-                columns=[column.heading if column else name],
-            )
-            variables.warnings.append(warning)
-            return
-
-
-def _check_default(variables: Variables, variable: Variable) -> None:
-    """A default must not quietly stand in for a column with an unusual heading."""
-    name = variable.name
-    if variable.origin != "default" or len(name) < 3:
-        return
-    quantity = variables.quantity(name)
-    stem = spelling(name).removesuffix("s")
-    for column in variables.table.columns:
-        alike = stem in spelling(column.name) and could_be(column, name, quantity)
-        if alike and column not in variables.used and not column.is_text:
-            variables.warnings.append(assumed_beside(variable, column))
-
-
-def _check_against_parts(variables: Variables, variable: Variable, kept: Array) -> None:
-    """A table may give both a total and its parts, and they may disagree."""
-    model, name = variables.model, variable.name
-    if not (model and variable.column and (formula := model.defaults.get(name))):
-        return
-    if set(expression.names(expression.parse(formula))) <= set(model.inputs):
-        return  # an estimate, such as a modulus from the strength, and no definition
-    reader = variables.without_controls()
+def log_ratios(sheet: Sheet, model: Model) -> Array | None:
+    """For each row and output, or NaN. None if the sheet or the model cannot give any."""
+    model = sheet.suited(model)
+    values = sheet.values(model)
+    known = [eq for eq in model.equations if None not in eq.coefficients.values()]
+    equations = [eq for eq in known if not eq.whole_left and values.has(eq.output)]
     try:
-        from_parts = reader.compute(name, formula).values[kept]
+        inputs = model.inputs_of(equations)
+        selection = select(sheet, model, [*inputs, *(eq.output for eq in equations)], explain=False)
+        lacking = list(selection.incomplete([CONTROL, SHAPE, *inputs]))
+        rows = np.setdiff1d(np.arange(len(selection.rows)), lacking)
+        rows = rows[: _MOST_ROWS if model.mechanics else None]
+        given = terms_of(model, {k: v[rows] for k, v in selection.values.items()}, len(rows))
+        found = np.full((len(equations), len(sheet.table.rows)), np.nan)
+        for ratios, each in zip(found, equations if len(rows) else (), strict=False):
+            with np.errstate(all="ignore"):
+                ratio = given[each.output] / each.predict({**given, **each.coefficients})
+                ratios[selection.positions[rows]] = np.where(ratio > 0, np.log(ratio), np.nan)
     except InputError:
-        return
-    counts = {key for key in reader.read if model.quantity(key).count}
-    assumed = {key for key, each in reader.read.items() if each.origin == "default"} - counts
-    if assumed or name in ("b", "h", "corner_radius", "fcu", "eh"):
-        return  # what is assumed, or holds for some shapes alone, contradicts nothing
-    given = variable.values[kept]
-    if (apart := np.abs(from_parts - given) > 0.05 * np.abs(given)).any():
-        first, rows = int(apart.argmax()), variables.table.rows[kept[apart]].tolist()
-        warning = Kind.DOUBT(
-            f'"{variable.column.heading}" is used as {name}, but other columns give another value '
-            f"in {row_runs(rows)}: {formula} is {from_parts[first]:.4g} against "
-            f"{given[first]:.4g}. To use theirs, give ",
-            Setting("derived", name, formula, quoted=True),
-            ".",
-            rows=rows,
-            columns=[variable.column.heading],
+        return None
+    return found if equations else None
+
+
+def _rms(ratios: Array, about_mean: bool = False) -> float:
+    known = ratios[np.isfinite(ratios)]
+    if len(known) < (3 if about_mean else 1):
+        return np.inf
+    return float(known.std() if about_mean else np.sqrt((known**2).mean()))
+
+
+def misfit(sheet: Sheet, model: Model) -> float:
+    """Of the first output that the sheet has; infinite if that cannot be told."""
+    ratios = log_ratios(sheet, model)
+    return np.inf if ratios is None else _rms(ratios[0])
+
+
+def _alternatives(sheet: Sheet, selection: Selection) -> Iterator[Alternative]:
+    model, columns, values = selection.model, sheet.columns, sheet.values(selection.model)
+    free = [column for column in columns.unread if column not in selection.used]
+
+    def naming(name: str, column: Column) -> tuple[Setting, ...]:
+        return (Setting("columns", name, column.heading),)
+
+    for name, variable in selection.read.items():
+        if variable.origin == "default" and entry(name) and variable.formula != "diameter":
+            quantity, assumed = model.quantity(name), f"{name} = {variable.formula} is assumed"
+            for column in could_be(values, quantity):
+                is_sure = quantity.count or columns.about[column].dimension is not None
+                if (
+                    column in free
+                    and is_plausible(column, quantity)
+                    and (is_sure or quantity.unit == "")
+                ):
+                    yield Alternative(
+                        column, f"the {quantity.meaning}", naming(name, column), assumed
+                    )
+    total, hoop = (selection.read.get(name) for name in ("t_frp", "eh"))
+    if total and total.column and not values.has("plies") and "t_frp" not in columns.named:
+        assumed = f'"{total.column.heading}" is taken as the thickness of all the layers'
+        for column in could_be(values, model.quantity("plies")):
+            if (
+                column in free
+                and is_plausible(column, model.quantity("plies"))
+                and np.nanstd(column.numbers.values)
+            ):
+                both = (*naming("plies", column), *naming("t_ply", total.column))
+                yield Alternative(column, "the number of layers", both, assumed)
+    if hoop and (column := hoop.column) and "eh" not in columns.named and not values.has("efu"):
+        if "hoop" not in words(column.name) and "rupture" in words(column.name):
+            assumed = f'"{column.heading}" is taken as the hoop strain measured on the specimens'
+            yield Alternative(column, "the coupons' strain", naming("efu", column), assumed)
+    width = np.fmax(values.numbers("diameter"), values.numbers("b"))
+    for column in free if model.kind != "columns" else ():
+        if columns.about[column].dimension not in (None, "mm"):
+            continue
+        share = columns.numbers("e", column) / width
+        if model.kind == "tubes" and not values.has("length") and (share > LONGEST_STUB).any():
+            yield Alternative(
+                column,
+                "the length",
+                naming("length", column),
+                "The specimens are taken as stubs",
+                True,
+            )
+        elif (share > 0.05).any() and not (share < 0).any() and not (share > 2).any():
+            assumed = "The specimens are taken as solid, and as loaded concentrically"
+            name = (
+                "e"
+                if not values.has("e") and ((share == 0).any() or (share >= 1).any())
+                else "inner"
+            )
+            yield Alternative(
+                column,
+                "an eccentricity" if name == "e" else "the size of a hole, or an eccentricity",
+                naming(name, column),
+                assumed,
+                True,
+            )
+
+
+def _verdict(before: Array, after: Array | None, leaves_out: bool) -> bool | None:
+    """Whether the tests favour the other reading; None if they cannot say, yet are at odds."""
+    if after is None:
+        return False
+    if not leaves_out:
+        return any(
+            _rms(old, centred) > _HARMLESS and 2 * _rms(new, centred) < _rms(old, centred) < np.inf
+            for old, new in zip(before, after, strict=False)
+            for centred in (False, True)
         )
-        variables.warnings.append(warning)
+    gone, rest = (
+        before[0][np.isfinite(before[0]) & np.isnan(after[0])],
+        after[0][np.isfinite(after[0])],
+    )
+    if not len(gone):
+        return False
+    if not len(rest):
+        return None if np.median(gone) < _WEAKER else False
+    return bool(
+        np.median(gone) < min(np.median(rest) + _WEAKER, rest.min() if len(rest) < 10 else 0)
+    )
+
+
+def weigh(sheet: Sheet, selection: Selection) -> None:
+    """Nothing is assumed beside an unread column, unless the tests show the column to be harmless.
+
+    If they favour the column, confit asks. If there are none to judge by, it warns.
+    """
+    model = selection.model
+    if model.name == "formula" or not (alternatives := list(_alternatives(sheet, selection))):
+        return
+    before, questions = log_ratios(sheet, model), dict[Column, InputError]()
+    is_tested = before is not None and np.isfinite(before).any()
+    for column, meaning, settings, assumed, leaves_out in alternatives:
+        if before is not None and is_tested:
+            verdict = _verdict(before, log_ratios(sheet.answered(settings), model), leaves_out)
+        else:
+            verdict = (
+                None
+                if sheet.columns.about[column].dimension is not None or not leaves_out
+                else False
+            )
+        is_unread = column not in selection.used
+        doubt = Kind.DEFAULT(
+            f"{assumed}{f', and the column {_named(column)} is not used' * is_unread}. If it is {meaning}, give ",
+            joined(settings, " and "),
+            ".",
+            columns=[column.heading],
+        )
+        same = (
+            Setting("ignore", value=column.heading)
+            if is_unread
+            else Setting("columns", "eh", column.heading)
+        )
+        if verdict:
+            retries = [
+                Retry(f"If {_named(column)} is {meaning}", settings),
+                Retry(f"If {_named(column)} is not", (same,)),
+            ]
+            suggested = " The tests suggest that it is; if not, give "
+            questions.setdefault(
+                column,
+                Kind.DEFAULT.error(
+                    f"{sheet.table.name}: ", doubt, suggested, same, ".", retries=retries
+                ),
+            )
+        elif verdict is None:
+            selection.warnings.append(doubt)
+    if questions:
+        raise together(questions.values())
+
+
+def _named(column: Column) -> str:
+    return f'"{column.heading}"'
+
+
+def _with_best_answer_first(sheet: Sheet, model: Model | None, question: ConfitError) -> None:
+    """An answer under which the tests are far from the model is not offered."""
+    if model is None or not question.retries:
+        return
+    misfits = {each: misfit(sheet.answered(each.settings), model) for each in question.retries}
+    is_guess = isinstance(question, MissingColumn)
+    if is_guess or min(misfits.values()) < _CONTRADICTED:
+        kept = [
+            each
+            for each, found in misfits.items()
+            if not _CONTRADICTED < found < np.inf
+            or each.settings[0].name not in ("columns", "units")
+        ]
+        # Leaving rows out, or a column, is the user's to say: the closest fit is no guide to it.
+        by_fit = all(each.settings[0].name in ("columns", "units", "where") for each in kept)
+        question.retries = tuple(sorted(kept, key=misfits.__getitem__) if by_fit else kept)
+
+
+def asking_once(sheet: Sheet, attempt: Callable[[Sheet], Result], model: Model | None) -> Result:
+    """The attempt's result, or else its questions and those that their first answers would raise."""
+    try:
+        return attempt(sheet)
+    except InputError as error:
+        asked, new = list[ConfitError](), list(questions_in(error))
+    for _ in range(_ROUNDS):
+        for question in new:
+            others = [
+                s
+                for each in new
+                if each is not question
+                for r in each.retries[:1]
+                for s in r.settings
+            ]
+            _with_best_answer_first(sheet.answered(others) if others else sheet, model, question)
+        asked += new
+        if not (settings := [s for each in new for r in each.retries[:1] for s in r.settings]):
+            break
+        try:
+            attempt(sheet := sheet.answered(settings))
+            break
+        except InputError as error:
+            seen = {each.finding.columns for each in asked}
+            new = [q for q in questions_in(error) if q.retries and q.finding.columns not in seen]
+    raise together(asked)

@@ -11,11 +11,12 @@ from confit.models.model import Model
 from confit.models.printed_numbers import with_named_numbers
 from confit.models.quantities import Quantity
 from confit.prose import suggest
-from confit.specimens.matching import MissingColumn, could_be, familiar_quantity
+from confit.specimens.headings import is_strain_symbol, known_quantity
 from confit.specimens.offers import missing_column
-from confit.specimens.variables import Variables
-from confit.specimens.vocabulary import is_strain_symbol, written_words
-from confit.tables.headings import spelling
+from confit.specimens.other_forms import conversions
+from confit.specimens.questions import MissingColumn
+from confit.specimens.values import Values
+from confit.vocabulary import spelling, written_words
 
 _GREEK = "alpha|beta|gamma|delta|eta|theta|kappa|lambda|mu|xi|phi|psi|omega"
 _COEFFICIENT_LIKE = re.compile(rf"([^\W\d_]|{_GREEK})_?[0-9]*")
@@ -23,30 +24,36 @@ _CONVENTIONAL = re.compile(r"[abckABCK]_?[0-9]*")
 
 
 def bind_formula(
-    text: str, variables: Variables, declared: Collection[str], published: Mapping[str, float]
-) -> Model:
-    """A formula with no coefficient is one typed as printed, whose numbers are published values."""
+    text: str, values: Values, declared: Collection[str], published: Mapping[str, float]
+) -> tuple[Model, list[str]]:
+    """The formula's model, and warnings on how its names were taken.
+
+    A formula with no coefficient is one typed as printed, whose numbers are published values.
+    """
     names = expression.names(*expression.parse_equation(text))
-    model = _bound(text, variables, [name for name in declared if name in names], published)
+    model, warnings = _bound(text, values, [name for name in declared if name in names], published)
     if not model.coefficients:
         named, printed = with_named_numbers(text)
-        values = {**printed, **published}
-        model = replace(formula_model(named, model.quantities, values), title=text)
+        model = replace(
+            formula_model(named, model.quantities, {**printed, **published}), title=text
+        )
         if printed:
-            variables.warnings.append(_account_of_numbers(named, printed))
+            warnings.append(_account_of_numbers(named, printed))
     for name in declared:
         if name not in (*names, *model.coefficients):
             near = suggest(name, [*names, *model.coefficients])
             raise Kind.FORMULA.error(
                 f'"{name}" is not in the formula "{model.equations[0].text}".{near}'
             )
-    return model
+    return model, warnings
 
 
 def formula_as_printed(text: str) -> Model:
     """For predicting: every name is data, and every number stays as it is."""
     names = expression.names(*expression.parse_equation(text))
-    quantities = {name: familiar_quantity(name) or Quantity(name, "") for name in names}
+    quantities = {
+        name: known_quantity(name, shared_only=True) or Quantity(name, "") for name in names
+    }
     return formula_model(text, quantities, {})
 
 
@@ -62,21 +69,21 @@ def _account_of_numbers(named: str, printed: Mapping[str, float]) -> Finding:
 
 
 def _bound(
-    text: str, variables: Variables, declared: Collection[str], published: Mapping[str, float]
-) -> Model:
+    text: str, values: Values, declared: Collection[str], published: Mapping[str, float]
+) -> tuple[Model, list[str]]:
     """A name is a coefficient if it is given a value, or is no column and looks like one."""
     left, right = expression.parse_equation(text)
     names = expression.names(left, right)
-    table, naming = variables.table, variables.naming
-    data = [name for name in names if name not in declared and variables.has(name)]
+    table, naming, warnings = values.table, values.naming, list[str]()
+    data = [name for name in names if name not in declared and _is_data(values, name)]
     exact = {*naming.columns, *naming.derived, *naming.constants}
     exact |= {word for column in table.columns for word in written_words(column.name)[-1:]}
     exact |= {column.name for column in table.columns}
     for name in [
-        name for name in names if name in declared and name in exact and variables.has(name)
+        name for name in names if name in declared and name in exact and _is_data(values, name)
     ]:
         warning = f"{name} is a coefficient here, not the column of that name."
-        variables.warnings.append(Kind.FORMULA(warning, columns=[name]))
+        warnings.append(Kind.FORMULA(warning, columns=[name]))
     # "B" beside a column "b" is a coefficient, unless the file's case differs throughout.
     for name in [name for name in data if name not in exact and _CONVENTIONAL.fullmatch(name)]:
         if any(other in exact or len(other) > 2 for other in data):
@@ -88,23 +95,23 @@ def _bound(
                 " confirms the coefficient.",
                 columns=[name.swapcase()],
             )
-            variables.warnings.append(warning)
+            warnings.append(warning)
     for name in data:
-        column = None if name in exact else variables.column(name)
+        column = None if name in exact else values.column(name, typed=True)
         if column and column.name == name.swapcase() and len(name) == 1 and exact & set(data):
             read_as = Kind.FORMULA(
                 f'{name} is read as the column "{column.heading}".', columns=[column.heading]
             )
-            variables.warnings.append(Kind.FORMULA(read_as, _if_a_coefficient(name)))
-    used = [variables.column(name) for name in data if name not in naming.derived]
+            warnings.append(Kind.FORMULA(read_as, _if_a_coefficient(name)))
+    used = [values.column(name, typed=True) for name in data if name not in naming.derived]
     unused = [column.name for column in table.columns if column not in used]
     for name in names:
         on_left = name in expression.names(left)
         if name in data or (name in declared and not on_left):
             continue
         if on_left or not _COEFFICIENT_LIKE.fullmatch(name) or _could_be_a_slip(name, unused):
-            if (quantity := variables.quantity(name)) and quantity.lookalikes:
-                raise missing_column(variables, name)
+            if conversions(values, name):
+                raise missing_column(values, name)
             remedy = Kind.MISSING(
                 "Correct the name, or give ",
                 Setting("columns", name, HEADING),
@@ -113,16 +120,32 @@ def _bound(
                 ".",
                 "" if on_left else _if_a_coefficient(name),
             )
-            offered = [each.heading for each in table.columns if could_be(each, name, None)]
+            offered = [
+                each.heading
+                for each in table.columns
+                if not (is_strain_symbol(name) and values.columns.about[each].dimension)
+            ]
             raise MissingColumn(table, name, remedy=remedy, offered=offered)
     on_right = expression.names(right)
     if not set(data) & set(on_right) and len(on_right) > 1:
         raise MissingColumn(table, names[-1], remedy="The right side uses no column at all.")
     quantities = {
-        name: replace(familiar_quantity(name) or Quantity(name, ""), unit=variables.get(name).unit)
+        name: replace(
+            known_quantity(name, shared_only=True) or Quantity(name, ""),
+            unit=values.typed(name).unit,
+        )
         for name in data
     }
-    return formula_model(text, quantities, published)
+    return formula_model(text, quantities, published), warnings
+
+
+def _is_data(values: Values, name: str) -> bool:
+    """One letter is data only under its own name: b may be a coefficient beside "Width"."""
+    if len(name) == 1 and name not in values.naming.given:
+        ratios = [about.ratio or () for about in values.columns.about.values()]
+        if not (values.columns.called(name) or any(name in each for each in ratios)):
+            return False
+    return values.has(name, typed=True)
 
 
 def _if_a_coefficient(name: str) -> Finding:

@@ -6,24 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from confit.findings import Blank, Kind, Part, Setting
+from confit.findings import Blank, InputError, Kind, Part, Setting
 from confit.models import expression
 from confit.models.equation import FACTOR, Equation
 from confit.models.model import Model
-from confit.models.quantities import QUANTITIES, Quantity
 from confit.prose import listed, suggest
 from confit.results.recipe import DEFAULT_PRIOR_COV, Recipe
+from confit.specimens.columns import Naming
+from confit.specimens.doubts import asking_once, weigh
 from confit.specimens.formula_names import bind_formula
-from confit.specimens.matching import MissingColumn, known_quantity
+from confit.specimens.headings import RESULTS
+from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import naming_the_nearest
-from confit.specimens.pressure_source import suited_to
+from confit.specimens.questions import MissingColumn
 from confit.specimens.recipes import model_of, naming_of, reading_of
-from confit.specimens.replicates import with_a_row_a_repeat, with_repeat_headings
+from confit.specimens.replicates import with_a_row_a_repeat
 from confit.specimens.sample import Sample, complete_rows
 from confit.specimens.selection import Selection, pooled, select
-from confit.specimens.sheets import use_table
-from confit.specimens.studies import study_columns
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.sheet import Sheet, use_table
+from confit.specimens.tidying import tidied
+from confit.specimens.values import Values
 from confit.tables.bundled import find_dataset
 from confit.tables.column import Column
 from confit.tables.opening import ReadOptions, open_tables
@@ -78,25 +80,17 @@ def equations_to_fit(model: Model, recipe: Recipe) -> list[Equation]:
     return free
 
 
-def reader_for(table: Table, recipe: Recipe, model: Model | None, formula: str | None) -> Variables:
-    """For fitting the model or the formula, with each repeat of a test on a row of its own."""
-    outputs: dict[str, Quantity | None]
-    if model:
-        outputs = {name: model.quantity(name) for name in model.outputs}
-    else:
-        left, right = map(expression.names, expression.parse_equation(formula or ""))
-        outputs = {name: known_quantity(name) for name in left if name not in right}
-    if "fcc" in outputs:
-        outputs.setdefault("p", QUANTITIES["p"])
-    free = {name: each for name, each in outputs.items() if name not in recipe.columns}
-    table = with_a_row_a_repeat(table, free)
+def sheet_to_fit(table: Table, recipe: Recipe, formulas: Sequence[str] = ()) -> Sheet:
+    """With each repeat of a test on a row of its own."""
+    sides = [map(expression.names, expression.parse_equation(each)) for each in formulas]
+    outputs = [name for left, right in sides for name in left if name not in right]
+    stacked = [name for name in dict.fromkeys([*RESULTS, *outputs]) if name not in recipe.columns]
     if recipe.no_group and recipe.group:
         raise Kind.SETTING.error(
             Setting("group"), " and ", Setting("no_group"), " contradict each other. Keep one."
         )
-    group = recipe.group or (() if recipe.no_group else study_columns(table))
-    model = model and suited_to(table, naming_of(recipe), model)
-    return Variables(table, naming_of(recipe), model, where=recipe.where, group=group)
+    group = None if recipe.no_group else recipe.group
+    return Sheet(with_a_row_a_repeat(table, stacked), naming_of(recipe), recipe.where, group)
 
 
 def _idle_settings(model: Model, equations: Sequence[Equation], recipe: Recipe) -> list[str]:
@@ -126,19 +120,11 @@ def _idle_settings(model: Model, equations: Sequence[Equation], recipe: Recipe) 
 
 
 def select_for(
-    variables: Variables, model: Model, equations: Sequence[Equation], recipe: Recipe
+    sheet: Sheet, model: Model, equations: Sequence[Equation], recipe: Recipe, explain: bool = True
 ) -> Selection:
     outputs = [equation.output for equation in equations if not equation.whole_left]
-    return select(
-        variables,
-        model,
-        [*model.inputs_of(equations), *outputs],
-        where=recipe.where,
-        group=variables.group,
-        group_found=not recipe.group,
-        label=recipe.label,
-        weights=recipe.weights,
-    )
+    names = [*model.inputs_of(equations), *outputs]
+    return select(sheet, model, names, label=recipe.label, weights=recipe.weights, explain=explain)
 
 
 def gather(recipe: Recipe, data: Any) -> list[Sample]:
@@ -147,37 +133,40 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
     if recipe.formula:
         expression.parse_equation(recipe.formula)  # refuse a bad formula before reading anything
 
-    def from_table(table: Table) -> tuple[Model, list[Equation], Selection]:
-        variables = reader_for(table, recipe, named, recipe.formula)
-        variables.model = variables.model and catalogue_model(recipe, variables.model)
-        declared = {*recipe.start, *recipe.fix, *recipe.bounds, *recipe.published}
-        model = variables.model or bind_formula(
-            recipe.formula or "", variables, declared, recipe.published
-        )
-        equations = equations_to_fit(model, recipe)
+    def from_sheet(sheet: Sheet) -> tuple[Model, list[Equation], Selection]:
+        if named:
+            model, warnings = catalogue_model(recipe, sheet.suited(named)), list[str]()
+        else:
+            declared = {*recipe.start, *recipe.fix, *recipe.bounds, *recipe.published}
+            formula, values = recipe.formula or "", sheet.values(None)
+            model, warnings = bind_formula(formula, values, declared, recipe.published)
+        equations, values = equations_to_fit(model, recipe), sheet.values(model)
         if named and not recipe.outputs:
-            present = [eq for eq in equations if _has_values(variables, eq.output)]
+            present = [eq for eq in equations if _has_values(values, eq.output)]
             held = [eq.output for eq in model.equations if eq not in equations and eq.coefficients]
-            held = [output for output in held if _has_values(variables, output)]
+            held = [output for output in held if _has_values(values, output)]
             if present and held:
                 why = f"{listed(held)} is not fitted or saved, since all its coefficients are held."
-                variables.warnings.append(Kind.SETTING(why))
+                warnings.append(Kind.SETTING(why))
             elif held:
                 raise Kind.SETTING.error(
                     f"Every coefficient of {listed(held)} is held, so nothing is left to fit. "
                     "Free one, or use `confit predict`."
                 )
             equations = present or equations[:1]
-        selection = select_for(variables, model, equations, recipe)
-        variables.check_naming()
-        variables.warnings += _idle_settings(model, equations, recipe)
-        selection.warnings = list(dict.fromkeys(selection.warnings + variables.warnings))
+        selection = select_for(sheet, model, equations, recipe)
+        weigh(sheet, selection)
+        warnings += idle_settings(sheet, [selection]) + _idle_settings(model, equations, recipe)
+        selection.warnings = list(dict.fromkeys(selection.warnings + warnings))
         return model, equations, selection
+
+    def from_table(table: Table) -> tuple[Model, list[Equation], Selection]:
+        sheet = sheet_to_fit(table, recipe, [recipe.formula] if recipe.formula else [])
+        return asking_once(sheet, from_sheet, named)
 
     if isinstance(recipe.sheet, tuple):
         parts = [
-            from_table(with_repeat_headings(table))
-            for table in _sheets(data, reading_of(recipe), recipe.sheet)
+            from_table(tidied(table)) for table in _sheets(data, reading_of(recipe), recipe.sheet)
         ]
         model, equations, _ = parts[0]
         _check_alike([selection for _, _, selection in parts])
@@ -216,8 +205,12 @@ def _check_alike(selections: Sequence[Selection]) -> None:
             )
 
 
-def _has_values(variables: Variables, name: str) -> bool:
-    return variables.has(name) and bool(np.isfinite(variables.get(name).values).any())
+def _has_values(values: Values, name: str) -> bool:
+    """Or may have them, once a question is settled."""
+    try:
+        return values.has(name) and bool(np.isfinite(values.get(name).values).any())
+    except InputError:
+        return True
 
 
 def _pooled(
@@ -226,19 +219,20 @@ def _pooled(
     """Another table's rows. The user's columns, units and filter are about their own file."""
 
     def from_table(table: Table) -> Selection:
-        plain = Variables(table, Naming(), model)
+        plain = Sheet(table, Naming()).values(model)
         derived = {name: text for name, text in recipe.derived.items() if not plain.has(name)}
         constants = {name: value for name, value in recipe.set.items() if not plain.has(name)}
-        variables = Variables(table, Naming(derived=derived, constants=constants), model)
-        held = [eq for eq in equations if eq.whole_left or variables.has(eq.output)]
+        group = recipe.group if all(plain.has(name, typed=True) for name in recipe.group) else ()
+        naming = Naming(derived=derived, constants=constants)
+        sheet = Sheet(table, naming, group=None if recipe.no_group else group)
+        held = [
+            eq
+            for eq in equations
+            if eq.whole_left or sheet.values(model).has(eq.output, typed=True)
+        ]
         if not held:
             raise MissingColumn(table, equations[0].output, remedy="It cannot be pooled.")
-        group = recipe.group
-        if not (group and all(map(variables.has, group))):
-            group = () if recipe.no_group else study_columns(table)
-        variables.group = group
-        plain_recipe = recipe.model_copy(update={"where": None, "label": None})
-        selection = select_for(variables, model, held, plain_recipe)
+        selection = select_for(sheet, model, held, recipe.model_copy(update={"label": None}))
         size = len(selection.rows)
         for absent in own.values.keys() - selection.values.keys():
             selection.values[absent] = np.full(size, np.nan)

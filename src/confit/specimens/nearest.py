@@ -1,19 +1,21 @@
 """Which of the catalogue's models a table comes nearest to, and what it lacks for each."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from confit.findings import InputError, Retry, Setting, extended
+from confit.findings import InputError, Kind, Retry, Setting, extended, kind_of
 from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.models.model import Model
 from confit.prose import listed
 from confit.results.reading import NearModel
-from confit.specimens.matching import MissingColumn
-from confit.specimens.pressure_source import suited_to
-from confit.specimens.replicates import with_repeat_headings
-from confit.specimens.selection import select
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.columns import Naming
+from confit.specimens.offers import lacking_parts
+from confit.specimens.questions import MissingColumn
+from confit.specimens.selection import CONTROL, SHAPE, select
+from confit.specimens.sheet import Sheet
+from confit.specimens.tidying import tidied
+from confit.specimens.values import Values, behind
 from confit.tables.table import Table
 
 # The best known of each kind. One that can run goes before another that uses a column or two more.
@@ -23,44 +25,56 @@ _USUAL = (
 )
 
 
-def _lacking(variables: Variables, model: Model, name: str) -> list[str]:
-    """The name, or the few parts of its default that the table lacks."""
-    if variables.obtainable(name):
+def _lacking(values: Values, model: Model, name: str) -> list[str]:
+    """The name, or the few parts of its default that the sheet lacks."""
+    if values.obtainable(name):
         return []
     parts = expression.names(expression.parse(model.defaults.get(name, "0")))
-    absent = [part for part in parts if not variables.obtainable(part)]
+    absent = lacking_parts(values, name)
     return absent if 0 < 2 * len(absent) <= len(parts) else [name]
 
 
-def _try(table: Table, naming: Naming, model: Model) -> tuple[NearModel, int]:
-    """What the model lacks, and how many of the table's columns it would use."""
-    variables, missing, question = Variables(table, naming, model), [], None
+def _try(sheet: Sheet, model: Model) -> tuple[NearModel, int]:
+    """What the model lacks, and how many of the sheet's columns it would use."""
+    values, question, found = sheet.values(model), None, []
+    missing = [each for name in model.inputs for each in _lacking(values, model, name)]
+    outputs = [name for name in model.outputs if values.has(name)]
+    for name in (*model.inputs, *outputs):
+        with suppress(InputError):
+            found.append(values.get(name))
     try:
-        missing = [each for name in model.inputs for each in _lacking(variables, model, name)]
-        outputs = [name for name in model.outputs if variables.has(name)]
         if not missing:
-            select(variables, model, [*model.inputs, *outputs])
-        else:
-            list(map(variables.obtainable, outputs))
-        if not outputs:
-            missing.append(model.outputs[0])
+            selection = select(sheet, model, [*model.inputs, *outputs], explain=False)
+            if len(unsuited := selection.incomplete([SHAPE, CONTROL])) == len(selection.rows):
+                question = Kind.OUTSIDE("Every specimen is ", unsuited[max(unsuited)], ".")
     except InputError as error:
         question = error.finding
+    missing += [] if outputs else model.outputs[:1]
     near = NearModel(name=model.name, missing=tuple(dict.fromkeys(missing)), question=question)
-    return near, len(variables.used)
+    used = {
+        column for each in behind(found, consulted=True) for column in (each.column, *each.evidence)
+    }
+    return near, len(used - {None})
 
 
-def nearest_models(table: Table, naming: Naming) -> list[NearModel]:
-    """Every model, from those that could be fitted to those that use least of the table."""
-    models = {name: suited_to(table, naming, model) for name, model in all_models().items()}
-    tried = [_try(table, naming, model) for model in models.values()]
+def nearest_models(sheet: Sheet) -> list[NearModel]:
+    """Every model, from those that could be fitted to those that use least of the sheet."""
+    models = {name: sheet.suited(model) for name, model in all_models().items()}
+    tried = [_try(sheet, model) for model in models.values()]
 
     def distance(entry: tuple[NearModel, int]) -> tuple[bool, bool, bool, int, bool]:
         near, columns = entry
         model, usual = models[near.name], near.name in _USUAL
         second_choice = bool(model.pressure_rule) or model.grade == "unchecked"
         unused = 2 * len(near.missing) - columns - (2 if usual and not near.missing else 0)
-        return near.name.endswith("-printed"), bool(near.missing), second_choice, unused, not usual
+        is_for_others = kind_of(near.question or "") is Kind.OUTSIDE
+        return (
+            near.name.endswith("-printed") or is_for_others,
+            bool(near.missing),
+            second_choice,
+            unused,
+            not usual,
+        )
 
     return [near for near, columns in sorted(tried, key=distance) if columns]
 
@@ -79,13 +93,15 @@ def naming_the_nearest(
     try:
         yield
     except MissingColumn as error:
-        if model and set(error.names) <= model.measurable:
-            table = with_repeat_headings(max(tables, key=lambda each: len(each.rows)))
-            for near in nearest_models(table, naming)[:1]:
+        if model and set(error.names) <= model.measurable and not error.retries:
+            table = tidied(max(tables, key=lambda each: len(each.rows)))
+            for near in nearest_models(Sheet(table, naming))[:1]:
                 if not fitting:
                     outputs = all_models()[near.name].outputs
                     inputs = tuple(name for name in near.missing if name not in outputs)
                     near = NearModel(name=near.name, missing=inputs, question=near.question)
+                if kind_of(near.question or "") is Kind.OUTSIDE:
+                    continue
                 if near.name == model.name or set(near.missing) == set(error.names):
                     extended(error, f"No model comes nearer to these columns than {model.name}.")
                 else:

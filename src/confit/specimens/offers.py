@@ -1,71 +1,48 @@
-"""What to tell a user whose table lacks a variable. Only a column that could be it is offered."""
-
-from collections.abc import Sequence
+"""What to tell a user whose sheet lacks a variable. Only a column that could be it is offered."""
 
 import numpy as np
 
 from confit.findings import HEADING, VALUE, Blank, Kind, Setting
-from confit.models.catalogue import all_models
-from confit.models.quantities import QUANTITIES, Lookalike, Quantity
+from confit.models import expression
+from confit.models.quantities import Quantity
 from confit.prose import listed
-from confit.specimens.matching import (
-    MissingColumn,
-    columns_for,
-    could_be,
-    dimension,
-    is_expression,
-    likeness,
-    ratio_parts,
-)
-from confit.specimens.variable import Reader
-from confit.specimens.vocabulary import DERIVATIVE, PARTS, words
+from confit.specimens.headings import known_quantity
+from confit.specimens.other_forms import conversions, quoted
+from confit.specimens.questions import MissingColumn
+from confit.specimens.values import Values
 from confit.tables.column import Column
-from confit.tables.headings import spelling
 from confit.tables.table import stated_unit
 from confit.units import parse_unit
+from confit.vocabulary import words
 
 MARKING_CONTROLS = Setting("controls", value=Blank("CONDITION"), quoted=True)
+_OF_A_PART = {"bar", "tie", "strap", "inner", "core", "cube", "radius", "yield"}
 
 
-def lookalike_column(columns: Sequence[Column], lookalike: Lookalike) -> Column | None:
-    found = columns_for(columns, lookalike.quantity.meaning, lookalike.quantity)[0]
-    found += [
-        column
-        for column in columns
-        if lookalike.shows_in(column.name)
-        and not column.is_text
-        and dimension(column) == lookalike.quantity.unit
+def lacking_parts(values: Values, name: str) -> list[str]:
+    """Those of the name's default that the sheet does not give."""
+    default = values.model.defaults.get(name, "0") if values.model else "0"
+    return [
+        part for part in expression.names(expression.parse(default)) if not values.obtainable(part)
     ]
-    return found[0] if found else None
 
 
-def quoted(column: Column) -> str:
-    """The column as a formula names it."""
-    return column.name if column.name.isidentifier() else f"`{column.heading}`"
-
-
-def missing_column(variables: Reader, name: str, lacking: Sequence[str] = ()) -> MissingColumn:
-    """`lacking` are the parts from which a default could have been computed."""
-    table, quantity = variables.table, variables.quantity(name)
-    for lookalike in quantity.lookalikes if quantity else ():
-        if column := lookalike_column(table.columns, lookalike):
-            converted = Setting(
-                "derived", name, lookalike.usual.format(quoted(column)), quoted=True
-            )
+def missing_column(values: Values, name: str) -> MissingColumn:
+    table, quantity = values.table, values.declared(name) or known_quantity(name)
+    lacking = lacking_parts(values, name)
+    for column, each in conversions(values, name):
+        if "usual" in each:
+            converted = Setting("derived", name, each["usual"].format(quoted(column)), quoted=True)
             remedy = Kind.MISSING(
-                f'"{column.heading}" is the {lookalike.quantity.meaning}. '
-                f"{lookalike.difference} Convert it, as in ",
-                converted,
-                ".",
+                f'"{column.heading}" {each["why"]} Convert it, as in ', converted, "."
             )
             return MissingColumn(
-                table, name, remedy=remedy, offered=(), answers={lookalike.condition: (converted,)}
+                table, name, remedy=remedy, offered=(), answers={each["if"]: (converted,)}
             )
-    possible = [column for column in table.columns if _is_possible(variables, column, name)]
     naming, setting = Setting("columns", name, HEADING), Setting("set", name, VALUE, quoted=False)
     remedy = Kind.MISSING("Name it with ", naming, ", or give one value with ", setting, ".")
-    if lacking and variables.model:
-        default = variables.model.defaults[name]
+    if lacking and values.model:
+        default = values.model.defaults[name]
         computing = (
             f" To have it computed as {default}, give {listed(lacking, 12)} in the same way."
         )
@@ -73,55 +50,48 @@ def missing_column(variables: Reader, name: str, lacking: Sequence[str] = ()) ->
     if name == "fco":
         marking = " If some rows are unconfined controls, mark them with "
         remedy = Kind.MISSING(remedy, marking, MARKING_CONTROLS, ".")
+    width, depth = values.columns.first("b"), values.columns.first("h")
+    if name == "diameter" and width and depth:
+        prisms = f' "{width.heading}" and "{depth.heading}" show that the sections are not round.'
+        remedy = Kind.MISSING(remedy, prisms)
     answers: dict[str, tuple[Setting, ...]] = {}
-    if quantity and variables.declared(name):
-        likely = [
-            column
-            for column in possible
-            if _is_plausible(column, quantity) and not _known_to_another_model(column, name)
-        ]
-        for column in likely if len(likely) <= 2 else ():
-            clause = f'"{column.heading}" is the {quantity.meaning}'
-            answers[clause] = (Setting("columns", name, column.heading),)
-        if name == "a_steel":
-            answers["there are no longitudinal bars"] = (Setting("set", "a_steel", "0"),)
-    offered = [column.heading for column in possible]
+    # Beside a count of plies, an unknown thickness is more likely to be that of one.
+    for wanted in (*lacking, name) if len(lacking) == 1 else (name,):
+        if own := values.declared(wanted):
+            likely = [
+                c
+                for c in could_be(values, own)
+                if values.columns.about[c].dimension is not None and is_plausible(c, own)
+            ]
+            for column in likely if len(likely) <= 3 else ():
+                clause = f'"{column.heading}" is the {own.meaning}'
+                answers[clause] = (Setting("columns", wanted, column.heading),)
+    if name == "a_steel":
+        answers["there are no longitudinal bars"] = (Setting("set", "a_steel", "0"),)
+    offered = [column.heading for column in could_be(values, quantity)]
     return MissingColumn(table, name, remedy=remedy, offered=offered, answers=answers)
 
 
-def _is_possible(variables: Reader, column: Column, name: str) -> bool:
-    quantity = variables.quantity(name)
-    if column.is_text or ratio_parts(column) or not could_be(column, name, quantity):
-        return False
-    if is_expression(column):
-        return False
+def could_be(values: Values, quantity: Quantity | None) -> list[Column]:
+    """The unread columns that neither their dimension nor their words rule out."""
+    columns = values.columns
     if quantity is None:
-        return True
-    own = words(f"{quantity.meaning} {quantity.headings} {quantity.qualifiers}")
-    if words(column.name) & (DERIVATIVE | PARTS) - own:
-        return False
-    model = variables.model
-    others = {key: each for key, each in QUANTITIES.items() if len(key) > 1}
-    if model and model.name != "formula":
-        others |= {key: model.quantity(key) for key in model.measurable}
-    return not any(likeness(column, key, each) for key, each in others.items() if key != name)
+        return columns.unread
+    others = _OF_A_PART - words(quantity.meaning)
+    return [
+        column
+        for column in columns.unread
+        if columns.about[column].dimension in (None, quantity.unit)
+        and not words(column.name) & others
+    ]
 
 
-def _known_to_another_model(column: Column, name: str) -> bool:
-    """A tie's yield stress has the unit and the size of a pressure, and is none."""
-    return any(
-        spelling(column.name) == spelling(other)
-        for model in all_models().values()
-        for other in model.inputs
-        if other != name and len(other) > 2
-    )
-
-
-def _is_plausible(column: Column, quantity: Quantity) -> bool:
-    """Only a column that shows its dimension, and whose values suit, is worth a command."""
+def is_plausible(column: Column, quantity: Quantity) -> bool:
+    """Whether its values suit the quantity. A 0 may be a control's."""
     unit = parse_unit(stated_unit(column) or "1")
-    if unit is None or dimension(column) is None:
+    numbers = column.numbers.values[np.nan_to_num(column.numbers.values) != 0]
+    if unit is None or not len(numbers):
         return False
-    values = column.numbers.values[np.isfinite(column.numbers.values)] * unit.factor
-    low, high = quantity.plausible
-    return len(values) > 0 and bool(((values >= low) & (values <= high)).all())
+    (low, high), numbers = quantity.plausible, numbers * unit.factor
+    is_whole = not quantity.count or not (numbers % 1).any()
+    return bool(is_whole and low <= numbers.min() and numbers.max() <= high)

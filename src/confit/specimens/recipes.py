@@ -10,7 +10,7 @@ from confit.models.catalogue import get_model, is_model_file, own_model
 from confit.models.model import Model
 from confit.prose import suggest
 from confit.results.recipe import Recipe, make_recipe
-from confit.specimens.variables import Naming
+from confit.specimens.columns import Naming
 from confit.tables import bundled
 from confit.tables.files.decoding import decode
 from confit.tables.opening import ReadOptions, read_bytes
@@ -101,4 +101,5 @@ def naming_of(recipe: Recipe) -> Naming:
         constants=recipe.set,
         controls=recipe.controls,
         batch=recipe.batch,
+        ignore=recipe.ignore,
     )

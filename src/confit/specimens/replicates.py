@@ -1,7 +1,7 @@
 """Repeats of one test that stand side by side, as fcc 1, fcc 2 and fcc 3."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,14 +9,13 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Kind
-from confit.models.quantities import Quantity
 from confit.prose import listed
-from confit.specimens.matching import Likeness, columns_for, likeness
-from confit.specimens.vocabulary import words
+from confit.specimens.headings import describe, vocabulary_name
 from confit.tables.cells import NUMBER, Cell, as_label, kind_of
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen, split_unit
 from confit.tables.table import Table
+from confit.vocabulary import spelling, words
 
 _REPEAT = (
     r"(?:test|specimen|sample|spec|trial|run|rep|replicate|cyl|cylinder|no|nr"
@@ -61,23 +60,29 @@ def _index(found: re.Match[str]) -> str:
     return _ROMAN.get(found["index"].lower(), found["index"].lower())
 
 
-def family_of(columns: Sequence[Column], name: str, quantity: Quantity | None) -> list[Column]:
+def holds(column: Column, name: str) -> bool:
+    """Whether the heading alone says that the column holds this variable."""
+    about, known = describe(column), vocabulary_name(name)
+    if known is None or known == "e":  # e1 and e2 are at the two ends
+        return spelling(column.name) == spelling(name) and len(name) > 2
+    claims = [claim.name for claim in about.claims if not claim.loose]
+    return about.role != "calculated" and ("fco" if known == "fc" else known) in claims
+
+
+def family_of(columns: Sequence[Column], name: str) -> list[Column]:
     """Two or more columns of one quantity, numbered from the first. Each is its stem's column."""
     members: dict[str, Column] = {}
     for column in columns:
         stems, index = _stems(column) or ([], "")
-        for stem in stems:
-            # x1 and x2 are two variables; fcc1 and fcc2 are repeats.
-            if (quantity or len(stem.name) > 2) and likeness(stem, name, quantity):
-                members[index] = (
-                    column if column.unit == stem.unit else replace(column, unit=stem.unit)
-                )
-                first = [each for each in columns if f"{each.heading} #2" == column.heading]
-                if first and len(columns_for(columns, name, quantity)[0]) > 2:
-                    members["1"] = first[0]  # one heading, three times or more
+        # x1 and x2 are two variables; fcc1 and fcc2 are repeats.
+        for stem in (each for each in stems if holds(each, name)):
+            members[index] = column if column.unit == stem.unit else replace(column, unit=stem.unit)
+            first = [each for each in columns if f"{each.heading} #2" == column.heading]
+            if first and sum(holds(each, name) for each in columns) > 2:
+                members["1"] = first[0]  # one heading, three times or more
     if "2" in members and "1" not in members and "3" in members:  # fcc, fcc 2, fcc 3
         before = columns[[each.heading for each in columns].index(members["2"].heading) - 1]
-        members |= {"1": before} if likeness(before, name, quantity) else {}
+        members |= {"1": before} if holds(before, name) else {}
     numbering = "".join(sorted(members))
     in_order = len(numbering) > 1 and numbering in (
         "123456789"[: len(numbering)],
@@ -112,16 +117,15 @@ def with_repeat_headings(table: Table) -> Table:
     )
 
 
-def with_a_row_a_repeat(table: Table, outputs: Mapping[str, Quantity | None]) -> Table:
+def with_a_row_a_repeat(table: Table, outputs: Sequence[str]) -> Table:
     """Each repeat of the measured `outputs` as a test of its own, which keeps its row's number."""
     families = {}
-    for name, quantity in outputs.items():
-        family = family_of(table.columns, name, quantity)
+    for name in outputs:
+        family = family_of(table.columns, name)
         headings = {column.heading for column in family}
         rest = [column for column in table.columns if column.heading not in headings]
-        alone, how_well = columns_for(rest, name, quantity)
-        is_mean = all(words(column.name) & {"mean", "sd", "cov"} for column in alone)
-        if family and (is_mean or how_well < Likeness.SYNONYM):
+        alone = [column for column in rest if holds(column, name)]
+        if family and all("mean" in words(column.name) for column in alone):
             families[name] = family, alone
     if not families:
         return table
@@ -145,7 +149,7 @@ def with_a_row_a_repeat(table: Table, outputs: Mapping[str, Quantity | None]) ->
         note = f"{listed(repeats)} are repeats, and each is fitted as a test."
         unused = [f' "{column.heading}" is not used.' for column in means]
         notes.append(Kind.READING(note, *unused, columns=repeats))
-    once = [c for name, each in outputs.items() for c in columns_for(table.columns, name, each)[0]]
+    once = [column for name in outputs for column in table.columns if holds(column, name)]
     columns = []
     for column in table.columns:
         if column.heading in stacked:

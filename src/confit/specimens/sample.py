@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import InputError, Kind, Setting, kind_of
+from confit.findings import Blank, InputError, Kind, Setting, kind_of
 from confit.models import expression
 from confit.models.equation import Equation
 from confit.models.model import Model
@@ -82,7 +82,18 @@ def complete_rows(model: Model, equation: Equation, selection: Selection) -> Sam
     kept = np.setdiff1d(np.arange(len(selection.rows)), list(reasons)).astype(int)
     dropped = [selection.entry(i, why) for i, why in reasons.items()]
     if not len(kept):
-        first = dropped[0]
+        first = next(
+            (each for each in dropped if kind_of(each.reason) is not Kind.CONTROL), dropped[0]
+        )
+        if all(kind_of(each.reason) in (Kind.OUTSIDE, Kind.CONTROL) for each in dropped):
+            raise Kind.OUTSIDE.error(
+                f"{first.table}: no specimen suits {model.name}. Row {first.row} is ",
+                first.reason,
+                ". Choose another model, or give ",
+                Setting("ignore", value=Blank("COLUMN")),
+                " if a column means something else.",
+                rows=[first.row],
+            )
         raise Kind.TOO_FEW.error(
             f"{first.table}: no usable row is left. In row {first.row}, ",
             first.reason,

@@ -1,130 +1,227 @@
-"""A section's sizes in a sheet that holds circles, squares and rectangles together."""
+"""The shape of each specimen's section, and the sizes and stresses that follow from it."""
+
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import Kind
+from confit.findings import Kind, Retry, Setting
 from confit.models.model import Model
-from confit.models.quantities import QUANTITIES
-from confit.specimens.matching import columns_for
-from confit.specimens.shapes import CIRCLE, RECTANGLE, SQUARE, UNKNOWN, shapes_of
-from confit.specimens.variable import Reader, Variable
+from confit.specimens.bar_marks import marks_in
+from confit.specimens.values import Values, Variable, combined
+from confit.tables.column import Column
+from confit.vocabulary import words
 
-_OF_A_FULL_WRAP = {"wrapped_share": 1.0, "strip_gap": 0.0}
+CIRCLE, SQUARE, RECTANGLE, ELLIPSE = "circle", "square", "rectangle", "ellipse"
+OTHER, UNKNOWN = "polygon", ""
+_LETTERS = {"c": CIRCLE, "s": SQUARE, "r": RECTANGLE, "e": ELLIPSE}  # only under "Shape"
+_MOST_LABELS = 50
 
 
 def takes_any_section(model: Model | None) -> bool:
     return model is not None and model.shape is None and "corner_radius" in model.defaults
 
 
-def section_kinds(variables: Reader) -> Array:
-    """Each row's shape: as the table names it, or else by which of its sizes are filled in."""
-    table = variables.table
-    shapes = shapes_of(table)
-    kinds = shapes.kinds if shapes else np.full(len(table.rows), UNKNOWN)
+@dataclass(frozen=True)
+class Sections:
+    kinds: Array  # one of the names above, for each row
+    column: Column | None  # that names them, or shows them by a corner radius
+    labels: Array  # what that column says
+    recorded: Values  # the sizes as the sheet has them
 
-    def filled(name: str) -> Array:
-        if name in variables.naming.constants or name in variables.naming.derived:
-            return np.ones(len(table.rows), bool)
-        named = [variables.column(name)] if name in variables.naming.columns else []
-        found = named or columns_for(table.columns, name, QUANTITIES[name])[0]
-        return np.isfinite(found[0].numbers.values) if found and found[0] else kinds == "none"
+    def sizes(self, values: Values, name: str, found: Variable | None) -> Variable | None:
+        """One column often holds both the circles' diameter and the squares' width."""
+        circles, squares = self.kinds == CIRCLE, self.kinds == SQUARE
+        prisms, unknown = squares | (self.kinds == RECTANGLE), self.kinds == UNKNOWN
+        # A model for any section takes a circle as a square with fully rounded corners.
+        rounded = circles & takes_any_section(values.model)
+        coded = unknown & (self.column is not None)
+        if name == "diameter":
+            source, rows = "b", circles | coded
+        elif name == "b":
+            source, rows = "diameter", prisms | rounded | coded
+        elif name == "h":
+            source, rows = "b", rounded | (squares & (self.labels != ""))
+        elif name == "corner_radius":
+            source, rows = "b", rounded
+        else:
+            return None
+        if name in ("b", "diameter"):
+            values = self.recorded
+        if found and name not in ("b", "diameter") and rows.any() and values.has("b"):
+            found = found.filled(rows, values.get("b"), 0.5 if name == "corner_radius" else 1)
+        elif found and (rows := rows & np.isnan(found.values)).any() and values.has(source):
+            found = found.filled(rows, values.get(source))
+        elif not found and (rows.any() or (name == "h" and prisms.any())) and values.has(source):
+            found = self._from(values, name, source, rows)
+        if found and name == "corner_radius":
+            return _without_oversized(values, found).without_default()
+        is_named = ((self.kinds == RECTANGLE) & (self.labels != "")).any()
+        return found.without_default() if found and name == "h" and is_named else found
 
-    has_width, has_corner = filled("b"), filled("corner_radius")
-    if shapes and not shapes.column.is_text:
-        # A blank radius suggests a circle, but not beside a width and no diameter.
-        kinds = np.where(has_width & ~filled("diameter") & ~has_corner, RECTANGLE, kinds)
-    if "corner_radius" in (*variables.naming.constants, *variables.naming.columns):
-        # With no width in the table, a corner that the user gives makes the diameter a side.
-        has_width = has_width if has_width.any() else has_corner
-    by_size = np.select([filled("diameter") & ~has_width, has_width], [CIRCLE, RECTANGLE], UNKNOWN)
-    return np.where(kinds == UNKNOWN, by_size, kinds)
+    def _from(self, values: Values, name: str, source: str, rows: Array) -> Variable | None:
+        if name == "h" and not ((self.kinds == RECTANGLE) & (self.labels != "")).any():
+            return None  # no row is called a rectangle, so a model's default may make them square
+        is_corner = name == "corner_radius"
+        reason = Kind.MISSING(f"this section needs its {name.replace('_', ' ')}", columns=[name])
+        lacking = Variable(
+            *(name, np.full(len(rows), np.nan), dict.fromkeys(range(len(rows)), reason), "mm"),
+            formula="b/2 for a circle" if is_corner else source,
+            origin="derived",
+        )
+        return lacking.filled(rows, values.get(source), 0.5 if is_corner else 1)
+
+    def stress(self, values: Values, name: str, found: Variable | None) -> Variable | None:
+        """The strength of plain concrete, from its peak load and its size."""
+        columns = values.columns
+        if found or name != "fcc" or not values.has("p") or columns.confinement & {"ties", "tubes"}:
+            return None
+        # With bars, a cover or a hole, the load over the gross area is not the concrete's strength.
+        others = [each for each in values.table.columns if each not in columns.ignored]
+        if any(words(c.name) & _NOT_CONCRETE or marks_in(c) for c in others):
+            return None
+        if not (area := self._area(values)):
+            return None
+        force = values.get("p")
+        if force.column and not force.written_units:
+            in_kn = Setting("units", "p", "kN")
+            raise Kind.UNIT.error(
+                f'{values.table.name}, column "{force.column.heading}": the load has no unit, so '
+                "it cannot give fcc. Give it, as in ",
+                in_kn,
+                ".",
+                columns=[force.column.heading],
+                retries=[Retry("If it is in kN", (in_kn,))],
+            )
+        with np.errstate(all="ignore"):
+            stress = force.values / area.values
+        made = combined(name, stress, [force, *area.parts], f"p/{area.formula}", "load")
+        return replace(made, unit="MPa")
+
+    def _area(self, values: Values) -> Variable | None:
+        circles = np.isin(self.kinds, (CIRCLE, UNKNOWN))
+        if values.has("area"):
+            return values.compute("area", "area", typed=False)
+        if circles.all() and values.has("diameter"):
+            return values.compute("area", "(pi*diameter^2/4)", typed=False)
+        if not values.has("b") or may_be_height(values, self.kinds == RECTANGLE):
+            return None
+        parts = [values.get("b"), *(values.get(n) for n in ("h", "diameter") if values.has(n))]
+        b, h, d, r = map(values.numbers, ("b", "h", "diameter", "corner_radius"))
+        h = np.where(np.isnan(h) & (self.kinds == SQUARE), b, h)
+        area = np.where(circles, np.pi * d**2 / 4, b * h - (4 - np.pi) * np.nan_to_num(r) ** 2)
+        return combined("area", area, parts, "(the area of the section)", "derived")
 
 
-def section_size(variables: Reader, name: str) -> Variable | None:
-    """b, h, the corner radius or a measure of strips, with whatever each row settles put in."""
-    if name in _OF_A_FULL_WRAP:
-        return _of_strips(variables, name)
-    size = _size(variables, name)
-    if name == "corner_radius" and takes_any_section(variables.model):
-        column = variables.column(name)
-        if size is None and column:
-            size = variables.from_column(name, column)
-        if size is not None:
-            _refuse_oversized_corners(variables, size)
-    return size
+_NOT_CONCRETE = {"bar", "core", "tube", "longitudinal", "cover", "inner", "wall"}
 
 
-def for_prisms_only(variables: Reader, given: Variable) -> Variable:
-    """A depth or corner radius that the user sets for every row leaves the circles round."""
-    if given.name not in ("h", "corner_radius") or not takes_any_section(variables.model):
-        return given
-    if (circles := section_kinds(variables) == CIRCLE).any():
-        share = 0.5 if given.name == "corner_radius" else 1
-        width = variables.get("b")
-        given.values = np.where(circles, share * width.values, given.values)
-        given.reasons |= {i: why for i, why in width.reasons.items() if circles[i]}
-    if given.name == "corner_radius":
-        _refuse_oversized_corners(variables, given)
-    return given
+def may_be_height(values: Values, rows: Array) -> Column | None:
+    """A column headed H or h that is at least twice the width, in a sheet with no other length."""
+    depth = values.columns.first("h")
+    if not depth or "h" in values.naming.given or depth not in values.columns.could_hold("length"):
+        return None
+    b, h = values.numbers("b")[rows], values.numbers("h")[rows]
+    deep = h[h > b] >= 1.95 * b[h > b]
+    return depth if len(deep) and deep.all() and not values.has("length") else None
 
 
-def _refuse_oversized_corners(variables: Reader, radius: Variable) -> None:
-    short = np.minimum(variables.get("b").values, variables.get("h").values)
-    oversized = 2 * radius.values > 1.01 * short  # a measured diameter is seldom the nominal one
+def _without_oversized(values: Values, radius: Variable) -> Variable:
+    short = np.fmin(values.numbers("b"), values.numbers("h"))
+    # A measured diameter is seldom the nominal one.
+    oversized = np.flatnonzero(2 * radius.values > 1.01 * short).tolist()
     reason = Kind.DOUBT("the corner radius is more than half the shorter side")
-    radius.values = np.where(oversized, np.nan, radius.values)
-    radius.reasons = radius.reasons | dict.fromkeys(np.flatnonzero(oversized).tolist(), reason)
+    numbers = np.where(2 * radius.values > 1.01 * short, np.nan, radius.values)
+    return replace(
+        radius, values=numbers, reasons=radius.reasons | dict.fromkeys(oversized, reason)
+    )
 
 
-def _of_strips(variables: Reader, name: str) -> Variable | None:
-    """A row with neither a strip's width nor its spacing is fully wrapped. One alone is too few."""
-    quantity = variables.declared(name)
-    parts = ("strip_width", "strip_spacing")
-    if quantity is None or variables.column(name) or not all(map(variables.has, parts)):
+def _named(label: str, lettered: bool) -> str:
+    key, said = label.strip(" .").lower(), words(label)
+    if lettered and key in _LETTERS:
+        return _LETTERS[key]
+    if re.match(r"[øφϕ⌀∅] ?([5-9][0-9]|[0-9]{3})", key):  # anything thinner is a bar
+        return CIRCLE
+    # 150x300 may be a cylinder's diameter and height, but 150x150 is a prism.
+    if re.fullmatch(r"([0-9]+) ?[x×] ?\1( ?mm)?", key):
+        return SQUARE
+    if len(said) > 4:
+        return UNKNOWN
+    kinds = [kind for kind in (OTHER, ELLIPSE, SQUARE, RECTANGLE, CIRCLE) if kind in said]
+    return kinds[0] if kinds else CIRCLE if "cylinder" in said else UNKNOWN
+
+
+def _from_labels(column: Column) -> tuple[bool, Array] | None:
+    """Whether the heading says that it holds shapes, and each row's; None if it holds none."""
+    said = words(column.name) - {"the", "specimen"}
+    headed = "shape" in said or said in ({"section"}, {"section", "type"})
+    headed = headed and said <= {"shape", "section", "type", "tube"}
+    labels = (column.filled_down() or column.labels) if headed or column.is_text else []
+    distinct = set(labels) - {"", "-"}
+    if len(said) == 1 and said < {CIRCLE, SQUARE} and column.is_text:  # "Circular": yes or no
+        others = RECTANGLE if CIRCLE in said else UNKNOWN
+        answers = {"y": min(said), "t": min(said), "n": others, "f": others}
+        return True, np.array([answers.get(label[:1].lower(), UNKNOWN) for label in labels])
+    of_strength = said & {"fc", "fco", "strength"} or any("cube" in words(x) for x in distinct)
+    if not 0 < len(distinct) <= _MOST_LABELS or of_strength:
         return None
-    variable = variables.compute(name, quantity.from_parts)
-    width, spacing = (variables.get(part) for part in parts)
-    full = sorted({*width.blanks} & {*spacing.blanks})
-    variable.values = variable.values.copy()
-    variable.values[full] = _OF_A_FULL_WRAP[name]
-    variable.reasons = {i: why for i, why in variable.reasons.items() if i not in full}
-    return variable
+    # Alone, R may as well mean "round".
+    lettered = headed and {label.lower() for label in distinct} != {"r"}
+    kinds = {label: _named(label, lettered) for label in distinct}
+    if 2 * sum(map(bool, kinds.values())) > len(kinds):
+        # Among names that are known, one that is not is some other shape.
+        return headed, np.array([kinds.get(x, UNKNOWN) or OTHER * (x in kinds) for x in labels])
+    return (True, np.array([kinds.get(x, UNKNOWN) for x in labels])) if headed else None
 
 
-def _size(variables: Reader, name: str) -> Variable | None:
-    model = variables.model
-    any_section = takes_any_section(model)
-    wanted = ("b", "h", "corner_radius") if any_section else ("h",)
-    if model is None or name not in wanted or not (any_section or model.shape == RECTANGLE):
-        return None
-    kinds, column = section_kinds(variables), variables.column(name)
-    settled = kinds == CIRCLE if name != "h" else np.isin(kinds, (CIRCLE, SQUARE))
-    if not any_section:
-        settled = kinds == SQUARE
-    if name == "h" and column is None and "h" in model.defaults:
-        shapes = shapes_of(variables.table)
-        if not (shapes and shapes.column.is_text and (kinds == RECTANGLE).any()):
-            return None  # no row is called a rectangle, so the model's default makes them square
-    if name == "b" and column is None:
-        return variables.compute(name, "diameter") if variables.has("diameter") else None
-    if not settled.any() and (column or "h" not in model.defaults):
-        return None
-    size = len(kinds)
-    if column is not None and not settled.all():
-        variable = variables.from_column(name, column)
+def _from_sizes(values: Values) -> Array:
+    b, h, d, r = map(values.numbers, ("b", "h", "diameter", "corner_radius"))
+    columns, given = values.columns, values.naming.given
+    if columns.first("b") and columns.first("b") is columns.first("diameter"):
+        b, d, either = np.full(len(b), np.nan), b, True  # "D or B"
     else:
-        reason = Kind.MISSING(f"a prism needs its {model.quantity(name).meaning}, {name}")
-        lacking: dict[int, str] = dict.fromkeys(range(size), reason)
-        variable = Variable(name, np.full(size, np.nan), lacking, "mm", origin="derived")
-        variable.formula = "b/2 for a circle" if name == "corner_radius" else "b"
-    if name == "b":
-        settled &= np.isnan(variable.values)
-        if not (settled.any() and variables.has("diameter")):
-            return variable
-    source = variables.get("diameter" if name == "b" else "b")
-    share = 0.5 if name == "corner_radius" else 1
-    variable.values = np.where(settled, share * source.values, variable.values)
-    variable.reasons = {i: why for i, why in variable.reasons.items() if not settled[i]}
-    variable.reasons |= {i: why for i, why in source.reasons.items() if settled[i]}
-    return variable
+        either = False
+    if "diameter" in given and "b" not in given:
+        b = np.where(np.isfinite(d), np.nan, b)
+    if "corner_radius" in values.naming.constants and np.isfinite(b).any():
+        r = np.where(np.isnan(b), np.nan, r)  # it is meant for the prisms alone
+    width = np.where(np.isnan(b), d, b)
+    is_square = np.isnan(h) | np.isclose(width, h, rtol=0.05)
+    rounded = np.isclose(2 * r, np.fmin(width, np.where(np.isnan(b), np.nan, h)), rtol=0.01)
+    has_corner = np.isfinite(r) & ~rounded & ((r > 0) | np.isnan(r).any() | rounded.any())
+    has_depth = np.isfinite(h) & ("tubes" in columns.confinement)
+    prisms = np.isfinite(b) | has_corner | has_depth
+    # Beside rounded corners, a radius of 0 may mean sharp corners or none.
+    undecided = ((r == 0) & (r > 0).any()) | (either & np.isnan(r).all())
+    return np.select(
+        [rounded & (is_square | np.isnan(b)), rounded, prisms & is_square, prisms, undecided],
+        [CIRCLE, OTHER, SQUARE, RECTANGLE, UNKNOWN],
+        np.where(np.isfinite(d), CIRCLE, UNKNOWN),
+    ).astype(object)
+
+
+@np.errstate(all="ignore")
+def find_sections(values: Values) -> Sections:
+    """By a column that names the shapes, or else by which sizes each row has."""
+    columns, by_size = values.columns, _from_sizes(values)
+    candidates = (c for c, about in columns.about.items() if about.role != "label")
+    named = [
+        (c, *found) for c in candidates if c not in columns.ignored and (found := _from_labels(c))
+    ]
+    # Another column may name the controls' shape: take the one headed so, or the one that varies.
+    named.sort(key=lambda each: (not each[1], len(set(each[2])) < 2))
+    for column, headed, kinds in named:
+        if not headed and set(kinds) == {CIRCLE} and CIRCLE not in by_size and any(by_size):
+            continue
+        labels = np.array(column.filled_down() or column.labels, dtype=object)
+        # A code decides nothing, so it matters only if the sizes do not tell the shapes apart.
+        is_code = (kinds == UNKNOWN) & (labels != "") & (len(set(by_size) - {SQUARE}) < 2)
+        is_code &= (len(set(labels) - {""}) > 1) & ({CIRCLE, SQUARE} != set(by_size))
+        kinds = np.where((kinds == UNKNOWN) & ~is_code, by_size, kinds)
+        return Sections(kinds, column, labels, values)
+    corners = columns.first("corner_radius")
+    return Sections(
+        by_size, corners if any(by_size == UNKNOWN) else None, np.full(len(by_size), ""), values
+    )

@@ -1,24 +1,25 @@
 """From a table to the arrays that a model needs, with an account of every row."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import HEADING, InputError, Kind, Setting, settings_in
+from confit.findings import HEADING, InputError, Kind, Retry, Setting, kind_of, settings_in
 from confit.models import expression
-from confit.models.model import Exclusion, Model
-from confit.prose import listed
+from confit.models.model import Model
+from confit.prose import listed, row_runs
 from confit.results.reading import DroppedRow, TableRead
-from confit.specimens.doubts import check_reading
-from confit.specimens.matching import MissingColumn
-from confit.specimens.qualifiers import check_depth, other_shapes
-from confit.specimens.studies import studies_of
-from confit.specimens.variables import Variable, Variables
+from confit.specimens.offers import missing_column
+from confit.specimens.other_forms import quoted
+from confit.specimens.plausibility import Remarks, impossible, remarks_on
+from confit.specimens.questions import MissingColumn, together
+from confit.specimens.sections import RECTANGLE, UNKNOWN, may_be_height
+from confit.specimens.sheet import Sheet
+from confit.specimens.values import Values, Variable, behind
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen
-from confit.tables.table import Table
 
 # No formula can spell these. The last two have only reasons: rows that are not the model's to fit.
 WEIGHT, GROUP, SHAPE, CONTROL = " weight", " group", " shape", " control"
@@ -29,6 +30,7 @@ AS_CONTROL = Kind.CONTROL("an unconfined control")
 class Selection:
     """The rows that pass the filter. Values may still be NaN, each with its reason."""
 
+    model: Model
     values: dict[str, Array]
     reasons: dict[str, dict[int, str]]
     positions: Array  # in the table
@@ -41,6 +43,9 @@ class Selection:
     sources: list[TableRead] = field(default_factory=list)
     # By heading, the columns that nothing reads: numbers in the file's own unit, or labels.
     unused: dict[str, Array] = field(default_factory=dict)
+    read: dict[str, Variable] = field(default_factory=dict)  # for every row of the table
+    consulted: list[Variable] = field(default_factory=list)  # those, and all that they rest on
+    used: set[Column] = field(default_factory=set)
 
     def incomplete(self, names: Sequence[str]) -> dict[int, str]:
         """The rows that lack any of these values, with why."""
@@ -54,182 +59,280 @@ class Selection:
 
 
 def select(
-    variables: Variables,
+    sheet: Sheet,
     model: Model,
     names: Sequence[str],
     *,
-    where: str | None = None,
-    group: Sequence[str] = (),
-    group_found: bool = False,
     label: str | None = None,
     weights: str | None = None,
+    explain: bool = True,
 ) -> Selection:
-    table = variables.table
-    variables.model = model
-    found, lacking = {}, []
-    for name in names:
-        try:
-            found[name] = variables.get(name)
-        except MissingColumn as error:
-            lacking.append(error)
-    if lacking:
-        raise _all_missing(table, model, lacking)
-    _check_one_use(variables, names)
-    if model.pressure_rule:
-        # A comparison drops this note by its kind, so no other note here may have that kind.
-        variables.notes.append(Kind.MODEL("There is no column for fl. ", model.notes[0]))
+    """Raises every question at once. Unless it must `explain`, it offers nothing for a column."""
+    table, values = sheet.table, sheet.values(model)
+    found, questions = _variables(values, names, explain)
     if weights:
-        found[WEIGHT] = weights_of(variables, weights)
-    groups = studies_of(variables, group, group_found) if group else None
-    if groups is not None:
-        blank = np.flatnonzero(groups == "").tolist()
-        missing = Kind.BLANK(f"{group[0]} is missing", columns=group[:1])
-        found[GROUP] = Variable(GROUP, groups, dict.fromkeys(blank, missing))
+        found[WEIGHT] = weights_of(values, weights)
+    kept, dropped, test = np.arange(len(table.rows)), list(table.origin.left_out), None
+    if sheet.where:
+        try:
+            test = _filter(values, sheet.where)
+        except InputError as error:
+            raise together([*questions, error]) from None
+        kept = np.flatnonzero(np.nan_to_num(test.values))
+        filtered = Kind.FILTERED(f"excluded by the filter {sheet.where}")
+        failing = np.flatnonzero(np.nan_to_num(test.values) == 0).tolist()
+        dropped += [(int(table.rows[i]), test.reasons.get(i, filtered)) for i in failing]
+    read = [
+        each
+        for each in behind([*found.values(), *filter(None, [test])])
+        if each is not test and each is not found.get(WEIGHT)
+    ]
+    reasons = {name: each.reasons for name, each in found.items()}
+    reasons[CONTROL] = dict.fromkeys(_controls(sheet, model, read), AS_CONTROL)
+    reasons[SHAPE], tests = _excluded(values)
+    reasons[SHAPE] = reasons[SHAPE] | sheet.specimens.outside(model)
+    taken = np.setdiff1d(kept, [*reasons[CONTROL], *reasons[SHAPE]]).astype(int)
+    for variable in behind(found.values()):
+        reasons[SHAPE] |= impossible(values, variable, taken)
 
-    left_out = list(table.origin.left_out)
-    kept = np.arange(len(table.rows))
-    if where:
-        test = _filter(variables, where)
-        passed = np.nan_to_num(test.values) != 0
-        filtered = Kind.FILTERED(f"excluded by the filter {where}")
-        left_out += [
-            (int(table.rows[i]), test.reasons.get(i, filtered))
-            for i in np.flatnonzero(~passed).tolist()
-        ]
-        kept = kept[passed]
-        if not len(kept):
-            raise Kind.TOO_FEW.error(
-                f"No row of {table.name} passes ",
-                Setting("where", value=where, quoted=True),
-                ". Numbers in it are in N, mm and MPa, and text needs quotes.",
-            )
-    controls = variables.controls
-    apart: dict[str, dict[int, str]] = {
-        CONTROL: {i: AS_CONTROL for i in kept.tolist() if controls.rows[i]} if controls else {},
-    }
-    specimens = kept[~controls.rows[kept]] if controls else kept
-    _note_unused_strains(variables, found)
-    check_depth(variables, specimens)
-    apart[SHAPE] = _excluded(variables, specimens) | other_shapes(variables, specimens)
-    check_reading(variables, specimens[~np.isin(specimens, list(apart[SHAPE]))])
-    labels = _labels(variables, label)
+    remarks = [*_one_use(values, read), *remarks_on(values, read, taken)]
+    remarks += _of_the_specimens(sheet, model, read, taken)
+    if questions := [*questions, *(each for each in remarks if isinstance(each, InputError))]:
+        raise together(questions)
+    consulted = behind([*read, *tests, *filter(None, [test])], consulted=True)
+    warnings = [*table.origin.warnings, *(w for each in consulted for w in each.warnings)]
+    warnings += [each for each in remarks if isinstance(each, str)]
+    notes = [
+        *table.origin.notes,
+        *(n for each in (*read, *filter(None, [test])) for n in each.notes),
+    ]
+    notes += _notes(sheet, model, found)
+    used = {column for each in consulted for column in (each.column, *each.evidence) if column}
+    groups = None
+    if studies := sheet.studies:
+        groups = studies.groups[sheet.copies.original]
+        missing = Kind.BLANK(f"{studies.names[0]} is missing", columns=studies.names[:1])
+        reasons[GROUP] = dict.fromkeys(np.flatnonzero(groups == "").tolist(), missing)
+        notes, warnings, used = (
+            notes + studies.notes,
+            warnings + studies.warnings,
+            used | {*studies.columns},
+        )
+    if sheet.group is not None:
+        warnings += sheet.copies.warning(table.rows, studies and studies.groups, kept)
+    labelled = (
+        [values.column(label, typed=True)]
+        if label
+        else [c for c in table.columns if names_specimen(c.name)]
+    )
+    labels = (
+        values.labels(label)
+        if label
+        else labelled[0].labels
+        if labelled and labelled[0]
+        else [""] * len(table.rows)
+    )
     place = {position: i for i, position in enumerate(kept.tolist())}
-    return Selection(
-        values={name: each.values[kept] for name, each in found.items() if name != GROUP},
+    selection = Selection(
+        model=model,
+        values={name: each.values[kept] for name, each in found.items()},
         reasons={
-            name: {place[i]: why for i, why in reasons.items() if i in place}
-            for name, reasons in ({k: each.reasons for k, each in found.items()} | apart).items()
+            name: {place[i]: why for i, why in each.items() if i in place}
+            for name, each in reasons.items()
         },
         positions=kept,
         rows=table.rows[kept],
         tables=np.full(len(kept), table.name, dtype=object),
-        labels=labels[kept],
+        labels=np.array(labels, dtype=object)[kept],
         groups=None if groups is None else groups[kept],
-        dropped=[DroppedRow(row=row, reason=why, table=table.name) for row, why in left_out],
-        warnings=[
-            warning
-            for warning in dict.fromkeys([*table.origin.warnings, *variables.warnings])
-            if not (where and _proposes_filter(warning, where))  # its remedy has been taken
-        ],
-        sources=[_account(variables)],
-        unused=_unused(variables, kept),
+        dropped=[DroppedRow(row=row, reason=why, table=table.name) for row, why in dropped],
+        warnings=[each for each in dict.fromkeys(warnings) if not _is_heeded(each, sheet.where)],
+        unused=_unused(sheet, used, kept),
+        read={each.label: each for each in read},
+        consulted=consulted,
+        used=used | set(filter(None, labelled)),
     )
+    selection.sources = [_account(sheet, selection, names, notes)]
+    return selection
 
 
-def _proposes_filter(warning: str, where: str) -> bool:
-    return any(each.name == "where" and each.value == where for each in settings_in(warning))
-
-
-def _note_unused_strains(variables: Variables, found: Mapping[str, Variable]) -> None:
-    """A control's ultimate strain may be its strain at the peak, or may lie well beyond it."""
-    controls, eco, ecu = variables.controls, found.get("eco"), found.get("ecu")
-    if not (controls and eco and ecu and ecu.column and eco.origin == "default"):
-        return
-    strains = ecu.values[controls.rows & np.isfinite(ecu.values)]
-    if len(strains):
-        note = Kind.DEFAULT(
-            f'eco = {eco.formula} is assumed. Under "{ecu.column.heading}" the controls average '
-            f"{strains.mean():.3g}; if that is their strain at the peak stress, give ",
-            Setting("derived", "ecc", "ecu", quoted=True),
-            " to use it.",
-            columns=[ecu.column.heading],
-        )
-        variables.notes.append(note)
-
-
-def _excluded(variables: Variables, kept: Array) -> dict[int, str]:
-    """The rows that one of the model's exclusions describes, with why."""
-    found: dict[int, str] = {}
-    for exclusion in variables.model.exclusions if variables.model else ():
-        reader = variables.without_controls()
+def _variables(
+    values: Values, names: Sequence[str], explain: bool
+) -> tuple[dict[str, Variable], list[InputError]]:
+    assert values.model
+    found, questions, missing = {}, [], dict[str, InputError]()
+    for name in names:
         try:
-            applies = reader.compute("the model's scope", exclusion.when).values[kept] == 1
-        except InputError:  # the table does not say
-            variables.warnings += _half_told(variables.without_controls(), exclusion, kept)
+            found[name] = values.get(name) if values.declared(name) else values.typed(name)
+        except MissingColumn as error:
+            missing[error.names[0]] = error
+        except InputError as error:
+            questions.append(error)
+    for name, error in missing.items():
+        # One that would follow from another that is missing needs no question of its own.
+        parts = expression.names(expression.parse(values.model.defaults.get(name, "0")))
+        if not (parts and all(p in missing or values.obtainable(p) for p in parts)) or name in (
+            "b",
+            "f_frp",
+        ):
+            is_own = name in values.model.measurable and explain
+            questions.append(missing_column(values, name) if is_own else error)
+    return found, questions or list(missing.values())
+
+
+def _controls(sheet: Sheet, model: Model, read: list[Variable]) -> list[int]:
+    """A formula is fitted to the rows that it is given, unless it needs the controls."""
+    needs_them = model.name != "formula" and {"fco", "fc"} & set(model.inputs)
+    needs_them = needs_them or sheet.naming.controls or any(v.origin == "controls" for v in read)
+    return np.flatnonzero(sheet.controls.rows).tolist() if sheet.controls and needs_them else []
+
+
+def _excluded(values: Values) -> tuple[dict[int, str], list[Variable]]:
+    """The rows that one of the model's exclusions describes, with why; and the tests of that."""
+    found, tests = dict[int, str](), []
+    for exclusion in values.model.exclusions if values.model else ():
+        try:
+            test = values.compute("the model's scope", exclusion.when, typed=False)
+        except MissingColumn:  # the table does not say
             continue
-        variables.used |= reader.used
-        variables.unit_keys_used |= reader.unit_keys_used
         reason = Kind.OUTSIDE(f"outside the model, which is for {exclusion.because}")
-        found = dict.fromkeys(kept[applies].tolist(), reason) | found
-    return found
+        unreadable = {
+            i: why for i, why in test.reasons.items() if kind_of(why) in (Kind.CELL, Kind.UNIT)
+        }
+        found = (
+            unreadable | dict.fromkeys(np.flatnonzero(test.values == 1).tolist(), reason) | found
+        )
+        tests.append(test)
+    return found, tests
 
 
-def _half_told(reader: Variables, exclusion: Exclusion, kept: Array) -> list[str]:
-    """A column that only the exclusion needs, without its partner: a width but no spacing."""
-    assert reader.model
-    names = expression.names(expression.parse(exclusion.when))
-    own = [name for name in names if name not in reader.model.inputs]
-    try:
-        lacking = [name for name in own if not reader.obtainable(name)]
-        given = [name for name in own if name not in lacking]
-        given = [name for name in given if (reader.get(name).values[kept] > 0).any()]
-    except InputError:  # its unit is in doubt, say
-        return []
-    if not (given and lacking):
-        return []
-    warning = (
-        f"{reader.model.name} is for {exclusion.because}. {reader.table.name} gives "
-        f"{listed(given)} but not {listed(lacking)}, so confit cannot check that, and takes every "
-        f"specimen to suit the model. Add {listed(lacking)} to have them checked."
-    )
-    return [Kind.MISSING(warning, columns=lacking)]
-
-
-def _all_missing(table: Table, model: Model, errors: list[MissingColumn]) -> MissingColumn:
-    errors = list({error.names: error for error in errors}.values())
-    names = list(dict.fromkeys(name for error in errors for name in error.names))
-    names = [name for name in names if model.defaults.get(name) not in names]
-    if len(errors) == 1 or len(names) == 1:
-        return errors[0]
-    # One command can settle them all only if each has one answer, and no two have the same.
-    sole = [answer for each in errors if len(each.answers) == 1 for answer in each.answers.items()]
-    settings = tuple(setting for _, own in sole for setting in own)
-    keys, values = {each.key for each in settings}, {each.value for each in settings}
-    clause = ", and ".join(clause for clause, _ in sole)
-    answers = {clause: settings} if len(keys) == len(values) == len(errors) else {}
-    example = Setting("columns", names[0], HEADING)
-    remedy = Kind.MISSING(
-        "Name each, as in ", example, ", or give one value for it with ", Setting("set"), "."
-    )
-    return MissingColumn(table, *names, remedy=remedy, offered=(), answers=answers)
-
-
-def _check_one_use(variables: Variables, names: Sequence[str]) -> None:
+def _one_use(values: Values, read: list[Variable]) -> Remarks:
     """One column is two inputs only if the user says so."""
     users: dict[Column, str] = {}
-    for name, variable in variables.read.items():
-        if variable.column is None or not (name in names or variables.declared(name)):
+    for variable in read:
+        name, column = variable.name, variable.column
+        if not (column and values.model and name in values.model.measurable):
             continue
-        first = users.setdefault(variable.column, name)
-        if first != name and not {first, name} <= variables.naming.columns.keys():
-            heading = variable.column.heading
-            raise Kind.AMBIGUOUS.error(
-                f'{variables.table.name}: the column "{heading}" would be both {first} and {name}. '
-                "Give the other its own, as in ",
+        first = users.setdefault(column, name)
+        is_meant = {first, name} <= values.naming.columns.keys() or {first, name} == {
+            "b",
+            "diameter",
+        }
+        if (
+            first != name
+            and not is_meant
+            and not (variable.redefined or first in values.naming.derived)
+        ):
+            yield Kind.AMBIGUOUS.error(
+                f'{values.table.name}: the column "{column.heading}" would be both {first} and '
+                f"{name}. Give the other its own, as in ",
                 Setting("columns", name, HEADING),
                 ". If one column is both, name it for each.",
-                columns=[heading],
+                columns=[column.heading],
             )
+
+
+def _of_the_specimens(sheet: Sheet, model: Model, read: list[Variable], taken: Array) -> Remarks:
+    """Where the sheet leaves in doubt whether the specimens are the model's."""
+    table, sections, values = sheet.table, sheet.specimens.sections, sheet.values(model)
+    column, unknown = sections.column, taken[sections.kinds[taken] == UNKNOWN]
+    if (
+        column
+        and model.shape
+        and len(unknown)
+        and len(codes := set(np.array(column.labels)[taken])) > 1
+    ):
+        codes = {column.labels[i] for i in unknown} - {""}
+        yield Kind.AMBIGUOUS.error(
+            f'{table.name}, {row_runs(table.rows[unknown].tolist())}, column "{column.heading}": '
+            f'"{column.labels[unknown[0]]}" does not show the shape of the section, and {model.name} is for a '
+            f"{model.shape} alone. Choose those rows with ",
+            Setting("where"),
+            ".",
+            rows=table.rows[unknown],
+            columns=[column.heading],
+            retries=[
+                Retry(
+                    f"If {each} means a {model.shape}",
+                    (
+                        Setting(
+                            "where",
+                            value=f"{quoted(column)} == {each!r}"
+                            if column.is_text
+                            else f"{quoted(column)} == {each}",
+                        ),
+                    ),
+                )
+                for each in sorted(codes)[:4]
+            ],
+        )
+    mixed = sorted(
+        {RECTANGLE if k == "square" else k for k in set(sections.kinds[taken])} - {UNKNOWN}
+    )
+    if model.name == "formula" and model.equations and len(mixed) > 1 and column:
+        alike = f'"{column.heading}" shows sections of several shapes ({listed(mixed)}), and the formula treats them alike. Choose one with '
+        yield Kind.DOUBT(
+            alike, Setting("where"), ", if that is not meant.", columns=[column.heading]
+        )
+    prisms = (sections.kinds == RECTANGLE) & bool(model.shape != "circle")
+    if (
+        "h" in model.measurable
+        and model.kind not in ("", "columns")
+        and (depth := may_be_height(values, prisms))
+    ):
+        square, deep = (Setting("columns", name, depth.heading) for name in ("length", "h"))
+        yield Kind.AMBIGUOUS.error(
+            f'{table.name}: "{depth.heading}" is at least twice the width, so it may be the '
+            "height of the specimens. If they are square, give ",
+            square,
+            ". If it is the depth of the section, give ",
+            deep,
+            ".",
+            columns=[depth.heading],
+            retries=[Retry("If they are square", (square,)), Retry("If it is the depth", (deep,))],
+        )
+    if model.kind in ("wraps", "straps", "ties") and len(
+        rows := table.rows[taken[sheet.specimens.slender[taken]]]
+    ):
+        slender = f"The specimens in {row_runs(rows.tolist())} are slender, and the model is for short ones."
+        yield Kind.OUTSIDE(slender, rows=rows)
+    if (
+        model.exclusions
+        and (values.numbers("strip_width")[taken] > 0).any()
+        and not values.has("strip_spacing")
+    ):
+        yield Kind.MISSING(
+            f"{model.name} is for a full wrap. {table.name} gives strip_width but not "
+            "strip_spacing, so every specimen is taken to have one. Add it to have them checked.",
+            columns=["strip_spacing"],
+        )
+    for variable in read if sheet.controls and model.name != "formula" else ():
+        if variable.name in ("fco", "fc") and sheet.controls:
+            yield from sheet.controls.against(variable)
+
+
+def _notes(sheet: Sheet, model: Model, found: dict[str, Variable]) -> Iterator[str]:
+    if model.pressure_rule:
+        # A comparison drops this note by its kind, so no other note here may have that kind.
+        yield Kind.MODEL("There is no column for fl. ", model.notes[0])
+    # A control's ultimate strain may be its strain at the peak, or may lie well beyond it.
+    controls, eco, ecu = sheet.controls, found.get("eco"), found.get("ecu")
+    if controls and eco and ecu and ecu.column and eco.origin == "default":
+        if len(strains := ecu.values[controls.rows & np.isfinite(ecu.values)]):
+            yield Kind.DEFAULT(
+                f'eco = {eco.formula} is assumed. Under "{ecu.column.heading}" the controls average '
+                f"{strains.mean():.3g}; if that is their strain at the peak stress, give ",
+                Setting("derived", "ecc", "ecu", quoted=True),
+                " to use it.",
+                columns=[ecu.column.heading],
+            )
+
+
+def _is_heeded(warning: str, where: str | None) -> bool:
+    """Whether the filter is the very one that the warning proposes."""
+    return any(
+        each.name == "where" and each.value == where for each in settings_in(warning) if where
+    )
 
 
 def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selection:
@@ -247,6 +350,7 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
         return np.concatenate([getattr(each, attribute) for each in selections])
 
     return Selection(
+        model=first.model,
         values={n: np.concatenate([each.values[n] for each in selections]) for n in first.values},
         reasons={
             name: {
@@ -267,74 +371,103 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
     )
 
 
-def _unused(variables: Variables, kept: Array) -> dict[str, Array]:
+def _unused(sheet: Sheet, used: set[Column], kept: Array) -> dict[str, Array]:
     return {
         column.heading: (
             np.array(column.labels, dtype=object) if column.is_text else column.numbers.values
         )[kept]
-        for column in variables.table.columns
-        if column not in variables.used
+        for column in sheet.table.columns
+        if column not in used and column not in sheet.columns.ignored
     }
 
 
-def _account(variables: Variables) -> TableRead:
-    origin = variables.table.origin
-    used = {each.column.name for each in variables.read.values() if each.column}
+def summary(sheet: Sheet, selection: Selection, taken: Array) -> str:
+    """What the rows at these positions of the table were taken to be, and what the others are."""
+    others = np.setdiff1d(np.arange(len(sheet.table.rows)), taken, assume_unique=True)
+    passed = np.isin(others, selection.positions)
+    why = {
+        i: Kind.BLANK if each else Kind.FILTERED
+        for i, each in zip(others.tolist(), passed, strict=True)
+    }
+    for i, reason in selection.incomplete([CONTROL, SHAPE]).items():
+        if selection.positions[i] in why:
+            why[selection.positions[i]] = kind_of(reason)
+    return sheet.specimens.summary(selection.model, taken, why)
+
+
+def not_used(sheet: Sheet, used: set[Column]) -> tuple[str, ...]:
+    used = used | sheet.specimens.evidence | sheet.columns.of_units
+    used |= {column.part_of for column in used if column.part_of}
+    return tuple(c.heading for c in sheet.table.columns if c not in used and not c.part_of)
+
+
+def _account(
+    sheet: Sheet, selection: Selection, names: Sequence[str], notes: list[str]
+) -> TableRead:
+    origin, model = sheet.table.origin, selection.model
+    outputs = [name for name in names if name in model.outputs]
+    lacking = set(selection.incomplete([CONTROL, SHAPE, GROUP, *(set(names) - set(outputs))]))
+    lacking |= (
+        set.intersection(*(set(selection.reasons[name]) for name in outputs)) if outputs else set()
+    )
+    headings = {each.column.name for each in selection.read.values() if each.column}
     return TableRead(
         name=origin.name,
         title=origin.title,
         source=origin.source,
-        columns=tuple(variable.account() for variable in variables.read.values()),
-        notes=tuple(dict.fromkeys([*origin.notes, *variables.notes])),
-        errata=tuple(erratum for erratum in origin.errata if erratum.column in used),
+        columns=tuple(variable.account() for variable in selection.read.values()),
+        notes=tuple(dict.fromkeys(notes)),
+        errata=tuple(erratum for erratum in origin.errata if erratum.column in headings),
+        specimens=summary(sheet, selection, np.delete(selection.positions, sorted(lacking))),
+        unused=not_used(sheet, selection.used),
     )
 
 
-def _filter(variables: Variables, where: str) -> Variable:
+def _filter(values: Values, where: str) -> Variable:
     tree = expression.parse(where)
     if tree.op in ("name", "number", "+", "-", "*", "/", "^"):
         raise Kind.SETTING.error(
             Setting("where"), f' needs a condition, such as "fco > 50"; got "{where}".'
         )
-    test = variables.compute("the filter", where)
+    test, warnings = values.compute("the filter", where), list[str]()
+    if not np.nan_to_num(test.values).any():
+        raise Kind.TOO_FEW.error(
+            f"No row of {values.table.name} passes ",
+            Setting("where", value=where, quoted=True),
+            ". Numbers in it are in N, mm and MPa, and text needs quotes.",
+        )
     for each in expression.walk(tree):
         leaves = {arg.op: arg.value for arg in each.args}
         if "text" in leaves:
-            labels = np.array(variables.labels(leaves["name"]), dtype=object)
+            labels = np.array(values.labels(leaves["name"]), dtype=object)
             matches = each if each.op == "contains" else expression.node("==", *each.args)
             if not np.nansum(expression.evaluate(matches, {leaves["name"]: labels})):
                 warning = (
                     f'In the filter, "{leaves["text"]}" matches no {leaves["name"]}. The values '
                     f"are: {listed(list(dict.fromkeys(filter(None, labels))), 12)}."
                 )
-                variables.warnings.append(Kind.SETTING(warning, columns=[leaves["name"]]))
-    for name in expression.names(tree):
-        read = variables.read.get(name)
-        if read and read.unit is not None and set(read.written_units) - {read.unit}:
-            note = f"In the filter, {name} is in {read.unit or 'fractions'}."
-            variables.notes.append(Kind.UNIT(note, columns=[name]))
-    return test
+                warnings.append(Kind.SETTING(warning, columns=[leaves["name"]]))
+    notes = [
+        Kind.UNIT(
+            f"In the filter, {each.name} is in {each.unit or 'fractions'}.", columns=[each.name]
+        )
+        for each in test.parts
+        if each.unit is not None and set(each.written_units) - {each.unit}
+    ]
+    return replace(test, warnings=warnings, notes=notes)
 
 
-def weights_of(variables: Variables, weights: str) -> Variable:
-    headings = [column.heading for column in variables.table.columns]
-    variable = variables.compute("weight", f"`{weights}`" if weights in headings else weights)
+def weights_of(values: Values, weights: str) -> Variable:
+    table = values.table
+    headings = [column.heading for column in table.columns]
+    variable = values.compute("weight", f"`{weights}`" if weights in headings else weights)
     if (negative := variable.values < 0).any():
         raise Kind.SETTING.error(
-            f"{variables.table.name}, row {variables.table.rows[negative][0]}: the weight "
+            f"{table.name}, row {table.rows[negative][0]}: the weight "
             f"{weights} is negative. Weights must be 0 or more.",
-            rows=variables.table.rows[negative],
+            rows=table.rows[negative],
         )
     weightless = np.flatnonzero(variable.values == 0).tolist()
-    variable.reasons |= dict.fromkeys(weightless, Kind.WEIGHTLESS("weight 0"))
-    return variable
-
-
-def _labels(variables: Variables, label: str | None) -> Array:
-    table = variables.table
-    if label:
-        labels = variables.labels(label)
-    else:
-        named = [column for column in table.columns if names_specimen(column.name)]
-        labels = named[0].labels if named else [""] * len(table.rows)
-    return np.array(labels, dtype=object)
+    return replace(
+        variable, reasons=variable.reasons | dict.fromkeys(weightless, Kind.WEIGHTLESS("weight 0"))
+    )

@@ -2,38 +2,39 @@
 
 import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Kind, Setting
-from confit.specimens.matching import MissingColumn
-from confit.specimens.variables import Variables
-from confit.specimens.vocabulary import words
-from confit.tables.headings import spelling
+from confit.specimens.questions import MissingColumn
+from confit.specimens.values import Values
+from confit.tables.column import Column
 from confit.tables.table import Table
+from confit.vocabulary import spelling, words
 
 UNNAMED = "(not stated)"
 # In the order in which they are preferred. A series may be one of several in a laboratory.
 _STUDY_WORDS = (
-    *("laboratory", "lab", "study", "reference", "references", "ref", "refs", "author", "authors"),
-    *("researcher", "researchers", "investigator", "investigators", "source", "paper", "citation"),
-    *("publication", "文献", "来源"),
+    "laboratory",
+    "study",
+    "reference",
+    "author",
+    "source",
+    "paper",
+    "citation",
+    "publication",
 )
-_BESIDE = {
-    "id",
-    "name",
-    "names",
-    "label",
-    "code",
-    "number",
-    "data",
-    "year",
-    "and",
-    "s",
-    "first",
-    "of",
-}
+_BESIDE = words("id name names label code number data year and s first of")
+
+
+class Studies(NamedTuple):
+    groups: Array  # each row's study, or "" for none
+    names: Sequence[str]
+    columns: list[Column]
+    notes: list[str]
+    warnings: list[str]
 
 
 def study_columns(table: Table) -> tuple[str, ...]:
@@ -48,24 +49,24 @@ def study_columns(table: Table) -> tuple[str, ...]:
             labels = [label for label in column.filled_down() or column.labels if label]
             # A name for every row makes it the specimen's own reference.
             if len(set(labels)) < len(labels):
-                by_person = word.startswith(("author", "researcher", "investigator"))
-                return (column.heading, *years[: 1 if by_person else 0])
+                return (column.heading, *years[: 1 if word == "author" else 0])
     return ()
 
 
-def studies_of(variables: Variables, names: Sequence[str], found: bool) -> Array:
-    """Each row's study, or "" for none. If confit `found` the columns, no row is lost for that."""
-    parts = []
+def find_studies(values: Values, names: Sequence[str], found: bool) -> Studies:
+    """If confit `found` the columns, no row is lost for having no study."""
+    parts, columns, notes = [], list[Column](), list[str]()
     for name in names:
-        if not variables.has(name):
+        if not values.has(name, typed=True):
             remedy = Kind.MISSING("Give ", Setting("group"), " one of its headings.")
-            raise MissingColumn(variables.table, name, remedy=remedy)
-        labels = variables.labels(name)
-        column = None if name in variables.naming.derived else variables.column(name)
+            raise MissingColumn(values.table, name, remedy=remedy)
+        labels = values.labels(name)
+        column = None if name in values.naming.derived else values.column(name, typed=True)
+        columns += [column] if column else []
         if column and (filled := column.filled_down()):
             labels = filled
             note = f'Blank cells of "{column.heading}" take the name above them.'
-            variables.notes.append(Kind.READING(note, columns=[column.heading]))
+            notes.append(Kind.READING(note, columns=[column.heading]))
         parts.append(labels)
     groups = [" ".join(" ".join(row).split()) for row in zip(*parts, strict=True)]
     if found:
@@ -76,7 +77,7 @@ def studies_of(variables: Variables, names: Sequence[str], found: bool) -> Array
         each: first.setdefault(unicodedata.normalize("NFKC", each).casefold().rstrip("."), each)
         for each in dict.fromkeys(groups)
     }
-    variables.warnings += [
+    warnings: list[str] = [
         Kind.READING(f'The group "{each}" is counted as "{same}".', columns=names)
         for each, same in merged.items()
         if each != same
@@ -87,7 +88,7 @@ def studies_of(variables: Variables, names: Sequence[str], found: bool) -> Array
         grouped = Kind.READING(
             f"The rows are grouped by {headings}, which names {studies}. ", columns=names
         )
-        variables.notes.append(
+        notes.append(
             Kind.READING(
                 grouped,
                 Setting("group"),
@@ -96,4 +97,6 @@ def studies_of(variables: Variables, names: Sequence[str], found: bool) -> Array
                 " none.",
             )
         )
-    return np.array([merged[each] for each in groups], dtype=object)
+    return Studies(
+        np.array([merged[each] for each in groups], dtype=object), names, columns, notes, warnings
+    )

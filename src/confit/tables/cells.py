@@ -54,6 +54,10 @@ _PARTS = re.compile(
     r"([+-]?) ?([0-9](?:[0-9.,']| (?=[0-9]{3}))*|[.,][0-9]+)"
     r"(?:[eE]([+-]?[0-9]{1,3})| ?[xX×*·] ?10 ?(?:\^|\*\*) ?[({]?([+-]?[0-9]{1,3})[)}]?)?(.*)"
 )
+# The scatter that journals print after a mean: 40.0 ± 1.2, 40.0 (1.2) or 40.0 (3%).
+_SCATTER = re.compile(
+    r"(?<=[0-9]) ?(?:(?:±|\+/?[-−]) ?[0-9][0-9.,]*(?: ?%)?|\((?:± ?|SD )?[0-9][0-9.,]*(?: ?%)?\))"
+)
 _PUNCTUATION = str.maketrans("−–‐‑’", "----'")
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
@@ -95,13 +99,17 @@ def read_number(text: str, inches: bool = False) -> Reading | None:
         return None
     if reading := _unmarked(text, inches):
         return reading
-    bare = _FOOTNOTE.sub("", text).strip()
+    bare = _FOOTNOTE.sub("", _SCATTER.sub("", text)).strip()
     return None if bare == text else _unmarked(bare, inches)
 
 
 def has_footnote(text: str) -> bool:
     """Whether a number can be read only by passing over a mark, as in 4¹, 4* or 4a)."""
     return bool(_FOOTNOTE.search(text) and not _unmarked(text, True) and read_number(text, True))
+
+
+def has_scatter(text: str) -> bool:
+    return bool(_SCATTER.search(text) and not has_footnote(text) and read_number(text))
 
 
 def _unmarked(text: str, inches: bool) -> Reading | None:

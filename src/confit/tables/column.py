@@ -25,7 +25,7 @@ from confit.tables.cells import (
 from confit.tables.headings import names_specimen, names_study
 from confit.units import is_inches
 
-_DITTO = {'"', "''", "〃", "”", "“", "„", "″", '-"-', "ditto", "idem", "-do-", "同上"}
+DITTO = {'"', "''", "〃", "”", "“", "„", "″", '-"-', "ditto", "idem", "-do-", "同上"}
 _PADDED = re.compile(r"\x000[0-9]+(?![^\0])")
 _MARKS = {".": cell_kinds.PLAIN_NUMBER, ",": cell_kinds.COMMA_NUMBER}
 
@@ -56,6 +56,7 @@ class Column:
     file_mark: str = ""
     forced_mark: str | None = None
     semicolons: bool = False
+    part_of: "Column | None" = None  # if it is one number of that column's cells, as in 150×300
 
     @cached_property
     def labels(self) -> list[str]:
@@ -246,7 +247,7 @@ class Column:
         """Ditto marks taken from above; blanks too, if labels stand on first rows only."""
         labels = [as_label(cell) for cell in self.cells]
         repeats = any(label and label == self.labels[i] for i, label in enumerate(labels[1:]))
-        same = _DITTO if repeats or not labels[0] else {"", *_DITTO}
+        same = DITTO if repeats or not labels[0] else {"", *DITTO}
         cells = labels[:1]
         for label in labels[1:]:
             cells.append(cells[-1] if label.lower() in same else label)

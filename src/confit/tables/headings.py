@@ -1,16 +1,11 @@
-"""Column headings: their name and unit, and the spellings that mean the same."""
+"""Column headings: their name and their unit."""
 
 import re
-import unicodedata
-from functools import lru_cache
 
-from confit.models.quantities import QUANTITIES, Quantity
+from confit.models.quantities import QUANTITIES
 from confit.units import is_unit
+from confit.vocabulary import spelling, words
 
-_GREEK = {
-    **{"ρ": "rho", "ε": "e", "ɛ": "e", "σ": "sigma", "β": "beta", "γ": "gamma", "α": "alpha"},
-    **{"λ": "lambda", "ν": "nu", "ω": "omega", "ξ": "xi", "φ": "phi", "δ": "delta"},
-}
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
 # A raised 2 or 3 on a name may be a power, so it is a footnote mark only after the unit's bracket.
 _FOOTNOTE = re.compile(r"(?<=[)\]])\s*[*†‡¹²³⁴-⁹ᵃᵇᶜᵈ]+$|(?<=\w)[†‡¹ᵃᵇᶜᵈ]+(?=$| [(\[])")
@@ -28,33 +23,6 @@ _NOT_A_SUFFIX = set(
 _STUDY = r"(study|series|ref|refs|reference|author|authors|source|paper|lab|researchers?)"
 _SPECIMEN = r"(specimen|spec|sample|label|id|name|designation|case|test(?=id|name|no))"
 _NAMING = r"(id|name|label|code|no)?"
-
-
-@lru_cache(maxsize=8192)
-def spelling(heading: str) -> str:
-    """A heading without what varies between writers.
-
-    >>> {spelling(text) for text in ("f'co", "F_CO", "f′c0", "$f'_{co}$")}
-    {'fco'}
-    """
-    text = unicodedata.normalize("NFKC", heading).casefold().replace("ʹ", "").replace("ʼ", "")
-    text = "".join(
-        _GREEK.get(letter, letter) for letter in text if letter.isalnum() or letter == "/"
-    )
-    text = re.sub(r"^(?:var)?eps(?:ilon)?(?=.)", "e", text)
-    return re.sub(r"(?<=^[fe]c)0|(?<=gamma)0", "o", text)
-
-
-def usual_spellings(name: str, quantity: Quantity) -> set[str]:
-    """Other headings for a quantity: its synonyms, its meaning, and those marked as measured."""
-    words = {spelling(word) for word in (*quantity.headings.split(","), quantity.meaning)} - {""}
-    own = spelling(name)
-    marked = {own + mark for mark in ("exp", "test", "meas", "measured", "experimental")}
-    if quantity.count:
-        marked |= {
-            mark + word for word in (own, *words) for mark in ("numberof", "noof", "no", "n")
-        }
-    return words | marked | {word + own for word in words if len(word) > 6}
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -112,11 +80,14 @@ def _before_symbol(heading: str, name: str) -> tuple[str, str | None]:
 
 
 def names_study(heading: str) -> bool:
-    return bool(re.fullmatch(_STUDY + _NAMING, spelling(heading)))
+    said = words(heading) - {"number", "the"}
+    translated = len(said) == 1 and said <= {"reference", "source", "author", "study", "laboratory"}
+    return translated or bool(re.fullmatch(_STUDY + _NAMING, spelling(heading)))
 
 
 def names_specimen(heading: str) -> bool:
-    return bool(re.fullmatch(_SPECIMEN + _NAMING, spelling(heading)))
+    translated = words(heading) - {"number", "the"} == {"specimen"}
+    return translated or bool(re.fullmatch(_SPECIMEN + _NAMING, spelling(heading)))
 
 
 def is_familiar(heading: str) -> bool:

@@ -12,7 +12,7 @@ from confit.prose import listed
 from confit.results.reading import Erratum
 from confit.tables.cells import is_error
 from confit.tables.column import Column
-from confit.tables.headings import spelling
+from confit.vocabulary import spelling
 
 
 @dataclass(frozen=True)

@@ -262,12 +262,17 @@ const ACTIONS = {
     choices.paper = name;
     work("paper", "paper").then((reply) => reply && element("paper").scrollIntoView());
   },
+  answers(_, button) {
+    const chosen = [...button.closest(".question").querySelectorAll("input:checked")];
+    ACTIONS.changes(JSON.stringify(chosen.flatMap((input) => JSON.parse(input.value))), button);
+  },
   changes(text, button) {
     const settings = ownerOf(button);
     const changes = JSON.parse(text);
     for (const [setting, key, value] of changes) {
       const both = setting === "where" && settings.where;
-      change(settings, setting, key, both ? `(${settings.where}) and ${value}` : value);
+      if (setting === "ignore") settings.ignore = [settings.ignore ?? [], value].flat();
+      else change(settings, setting, key, both ? `(${settings.where}) and ${value}` : value);
       if (key && settings === choices.settings) answered.push([setting, key]);
     }
     if (settings === choices.new_settings) predict();

@@ -10,9 +10,8 @@ from confit.findings import Kind, joined
 from confit.jobs.compare.candidates import Candidate, Candidates, name_of
 from confit.results.comparison import Shape, SkippedModel
 from confit.specimens.sample import Sample, needed_for, terms_of
-from confit.specimens.sections import section_kinds
+from confit.specimens.sections import CIRCLE, RECTANGLE, SQUARE
 from confit.specimens.selection import CONTROL, GROUP, SHAPE
-from confit.specimens.shapes import CIRCLE, RECTANGLE, SQUARE
 
 FEWEST_ROWS = 3
 _SHARE_KEPT = 0.9  # of the typical model's rows, whatever the other models lack
@@ -33,7 +32,7 @@ def contests(candidates: Candidates) -> list[Contest]:
     if not candidates.entered:
         return []
     first = candidates.entered[0]
-    kinds = section_kinds(first.variables)[first.selection.positions]
+    kinds = candidates.sheet.specimens.sections.kinds[first.selection.positions]
     prisms = np.isin(kinds, (SQUARE, RECTANGLE))
     if prisms.any() and (kinds == CIRCLE).any():
         circular = _contest(candidates, ~prisms, "circle")
@@ -105,7 +104,7 @@ def _suits(own: str | None, shape: Shape | None) -> bool:
 
 
 def _sample(candidate: Candidate, kept: Array) -> Sample:
-    model, equation, selection, _ = candidate
+    model, equation, selection = candidate
     given = {name: selection.values[name][kept] for name in needed_for(model, equation)}
     values = terms_of(model, given, len(kept)) if len(kept) else given
     return Sample(model, equation, selection, kept, values, [])

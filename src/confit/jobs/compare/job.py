@@ -33,15 +33,18 @@ from confit.results.comparison import (
 from confit.results.reading import DataRead, TableRead
 from confit.results.recipe import Recipe, make_recipe
 from confit.results.record import frozen
+from confit.specimens.doubts import asking_once
+from confit.specimens.gathering import sheet_to_fit
 from confit.specimens.recipes import reading_of
 from confit.specimens.sample import Sample, unusable_rows_warning
-from confit.specimens.sheets import use_table
+from confit.specimens.selection import not_used, summary
+from confit.specimens.sheet import use_table
 from confit.tables.opening import open_tables
 
 _MOST_JUDGED = 3
 SETTINGS = {
     *("sheet", "header_row", "decimal", "encoding", "as_printed"),
-    *("columns", "units", "derived", "set", "controls", "batch", "where", "label"),
+    *("columns", "units", "derived", "set", "controls", "batch", "ignore", "where", "label"),
     "out_units",
     *("residual", "group", "no_group", "lab_scatter", "seed"),
 }
@@ -60,17 +63,22 @@ def compare(data: Any, request: ComparisonRequest, settings: dict[str, Any]) -> 
     models = [get_model(name) for name in dict.fromkeys(request.model)] or _usual_models()
     by_output = use_table(
         open_tables(data, reading_of(recipe)),
-        lambda table: find_candidates(table, models, request, recipe),
+        lambda table: asking_once(
+            sheet_to_fit(table, recipe, request.formula),
+            lambda sheet: find_candidates(sheet, models, request, recipe),
+            models[0] if request.model else None,
+        ),
     )
     rankings: list[Ranking] = []
     warnings = []
     for candidates in by_output:
         found: list[Contest | None] = [*contests(candidates)] or [None]
+        account = _opening(candidates, [each for each in found if each], by_output)
         for contest in found:
             try:
                 if contest is None:
                     raise _nothing_to_compare(candidates)
-                rankings.append(_rank(contest, request, recipe))
+                rankings.append(_rank(contest, request, recipe, account))
             except (InputError, FitError) as error:
                 if not rankings:
                     raise
@@ -91,6 +99,16 @@ def _usual_models() -> list[Model]:
     ]
 
 
+def _opening(own: Candidates, found: list[Contest], outputs: list[Candidates]) -> dict[str, Any]:
+    """What the specimens of every shape were taken to be, and the columns that no model read."""
+    if not found:
+        return {}
+    taken = np.concatenate([each.common.selection.positions[each.common.kept] for each in found])
+    used = set().union(*(each.selection.used for one in outputs for each in one.entered))
+    specimens = summary(own.sheet, found[0].common.selection, taken)
+    return {"specimens": specimens, "unused": not_used(own.sheet, used)}
+
+
 def _nothing_to_compare(candidates: Candidates) -> InputError:
     if not candidates.entered:
         return next(iter(candidates.errors.values()))
@@ -107,7 +125,9 @@ def _nothing_to_compare(candidates: Candidates) -> InputError:
     )
 
 
-def _rank(contest: Contest, request: ComparisonRequest, recipe: Recipe) -> Ranking:
+def _rank(
+    contest: Contest, request: ComparisonRequest, recipe: Recipe, opening: dict[str, Any]
+) -> Ranking:
     common, samples, output = contest.common, contest.samples, contest.common.equation.output
     features = {
         name: values
@@ -169,7 +189,7 @@ def _rank(contest: Contest, request: ComparisonRequest, recipe: Recipe) -> Ranki
             group=frozen(common.groups),
             test=frozen(tests),
         ),
-        data=DataRead(tables=(_all_that_was_read(samples),)),
+        data=DataRead(tables=(replace(_all_that_was_read(samples), **opening),)),
         request=request,
         recipe=recipe,
         versions=library_versions(),

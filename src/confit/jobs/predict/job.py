@@ -28,15 +28,17 @@ from confit.results.out_units import units_for
 from confit.results.prediction import Entry, PredictedOutput, Prediction
 from confit.results.reading import TableRead, VariableRead
 from confit.results.record import frozen
+from confit.specimens.columns import Naming
+from confit.specimens.doubts import asking_once, weigh
+from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import naming_the_nearest
-from confit.specimens.pressure_source import suited_to
+from confit.specimens.replicates import holds
 from confit.specimens.sample import terms_of
-from confit.specimens.selection import SHAPE, select
-from confit.specimens.sheets import use_table
-from confit.specimens.variables import Naming, Variables
+from confit.specimens.selection import SHAPE, Selection, select
+from confit.specimens.sheet import Sheet, use_table
 from confit.tables import cells as cell_kinds
 from confit.tables.column import Column
-from confit.tables.headings import spelling, split_unit
+from confit.tables.headings import split_unit
 from confit.tables.opening import ReadOptions, open_tables
 from confit.tables.table import Provenance, Table
 from confit.units import ShownUnits
@@ -87,19 +89,23 @@ def _predicted(
     biases: Mapping[str, StudyBias],
     out_units: str | None,
 ) -> Prediction:
-    model, fit = suited_to(table, naming, predictor.model), predictor.fit
+    fit = predictor.fit
+    sheet = Sheet(table, calibrated_naming(table, naming, fit) if fit else naming, where)
+    model = sheet.suited(predictor.model)
     equations = [eq for eq in model.equations if fit is None or eq.output in fit.outputs]
-    variables = Variables(
-        table, calibrated_naming(table, naming, fit) if fit else naming, model, where=where
-    )
-    selection = select(variables, model, model.inputs_of(equations), where=where)
+
+    def read(sheet: Sheet) -> Selection:
+        selection = select(sheet, model, model.inputs_of(equations))
+        if fit:
+            check_units(sheet, selection, fit)
+        weigh(sheet, selection)
+        return selection
+
+    selection = asking_once(sheet, read, model)
     size = len(selection.rows)
-    weights = weights_for(variables, fit, selection)
-    beyond_filter = outside_filter(variables, fit)[selection.positions] if fit else None
-    variables.naming = naming
-    variables.check_naming()
-    if fit:
-        check_units(variables, fit)
+    weights = weights_for(sheet, fit, selection)
+    beyond_filter = outside_filter(sheet, selection, fit)[selection.positions] if fit else None
+    selection.warnings += idle_settings(sheet, [selection], naming)
 
     units = prediction_units(out_units, table, selection.sources, model)
     values = terms_of(model, selection.values, size)
@@ -173,13 +179,13 @@ def _predicted(
                 Kind.OUTSIDE(f"it is outside the calibration's filter, {fit.recipe.where}")
             )
 
-    warnings = list(dict.fromkeys([*predictor.warnings, *selection.warnings, *variables.warnings]))
+    warnings = list(dict.fromkeys([*predictor.warnings, *selection.warnings]))
     if unchecked := [eq.output for eq in equations if model.grade_of(eq.output) == "unchecked"]:
         which = model.name if model.grade == "unchecked" else f"{listed(unchecked)} of {model.name}"
         warnings.append(
             Kind.MODEL(f"{which} is unchecked. Compare it with its paper before you use it.")
         )
-    warnings += reused_values(variables, fit) if fit else []
+    warnings += reused_values(selection, fit) if fit else []
     unpredicted: Any = np.isnan(list(predicted.values())).any(axis=0)
 
     def warn(positions: list[int], problem: str, why: Callable[[int], str]) -> None:
@@ -207,13 +213,17 @@ def _predicted(
             reasons[i].append(each.note(i))
     constants = {
         f"{name} ({each.unit})" if each.unit else name: frozen(each.values[selection.positions])
-        for name, each in variables.read.items()
+        for name, each in selection.read.items()
         if each.origin == "set"
     }
     return Prediction(
         predictor=predictor.label,
         rows=frozen(selection.rows),
-        given={_heading(each): _as_given(each, selection.positions) for each in table.columns}
+        given={
+            _heading(each): _as_given(each, selection.positions)
+            for each in table.columns
+            if not each.part_of
+        }
         | constants,
         outputs=tuple(outputs),
         extrapolated=frozen(extrapolated),
@@ -342,8 +352,7 @@ def prediction_units(
 def _unit_of_output(name: str, table: Table, read: list[VariableRead], model: Model) -> str | None:
     """That of its column of test results or, for a strain, that of the table's other strains."""
     quantity = model.quantity(name)
-    headings = {spelling(each) for each in (name, *quantity.headings.split(",")) if each}
-    units = [c.unit for c in table.columns if spelling(split_unit(c.heading)[0]) in headings]
+    units = [c.unit for c in table.columns if holds(c, name)]
     if "strain" in quantity.meaning:
         units += [each.unit for each in read if "strain" in model.quantity(each.name).meaning]
     return next(filter(None, units), None)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from confit.models.confinement.geometry import Geometry
 from confit.models.model import Exclusion
-from confit.models.quantities import CLEAR_SPACING, QUANTITIES, Lookalike, Quantity, length
+from confit.models.quantities import QUANTITIES, Quantity, length
 
 # A circle is the square whose corner radius is half its width.
 _SECTION_TERMS = {
@@ -25,12 +25,10 @@ _SECTION_TERMS = {
 _SECTION_DEFAULTS = {"b": "diameter", "h": "b", "corner_radius": "diameter/2", "rho_g": "0"}
 _SECTION = {
     "diameter": QUANTITIES["diameter"],
-    "b": replace(QUANTITIES["b"], meaning="width, or a circle's diameter", headings="width, side"),
+    "b": replace(QUANTITIES["b"], meaning="width, or a circle's diameter"),
     "h": QUANTITIES["h"],
-    "corner_radius": replace(QUANTITIES["corner_radius"], headings="r, rc, fillet radius"),
-    "rho_g": Quantity(
-        "ρ_g", "longitudinal steel ratio", "", (0, 0.12), "rhol, longitudinal bar ratio"
-    ),
+    "corner_radius": QUANTITIES["corner_radius"],
+    "rho_g": Quantity("ρ_g", "longitudinal steel ratio", "", (0, 0.12)),
     "circular": Quantity("c", "1 for a circle, and 0 for a rectangle", ""),
     "short": Quantity("b_min", "shorter side", "mm"),
     "long": Quantity("b_max", "longer side", "mm"),
@@ -46,76 +44,15 @@ _SECTION = {
 }
 
 WRAP = {
-    "t_frp": length(
-        "t", "total thickness of the wrap", 0.02, 30, "t, tf, tj, thickness", confining=True
-    ),
-    "plies": Quantity(
-        "n",
-        "plies of the wrap",
-        "",
-        (0, 60),
-        "plies, layers, n, nf, nl, number of wraps",
-        count=True,
-        confining=True,
-    ),
-    "t_ply": length(
-        "t_ply",
-        "thickness of one ply",
-        0.02,
-        10,
-        "ply thickness, t per ply, tf per ply, tj per ply",
-        qualifiers="wrap",
-        confining=True,
-    ),
-    "e_frp": Quantity(
-        "E_frp",
-        "hoop modulus of the wrap",
-        "MPa",
-        (1e3, 1e6),
-        "e, ef, ej, wrap modulus, elastic modulus of the wrap",
-    ),
-    "eh": Quantity(
-        "ε_h",
-        "hoop strain at rupture",
-        "",
-        (5e-4, 0.15),
-        "ehrup, ehu, rupture strain, hoop rupture strain, ultimate hoop strain",
-        qualifiers="wrap",
-    ),
-    "f_frp": Quantity(
-        "f_fu",
-        "tensile strength of the wrap's coupons",
-        "MPa",
-        (50, 7000),
-        "ffu, ff, fj, fju, ffrpu, wrap strength, wrap ultimate strength, coupon strength",
-    ),
-    "efu": Quantity(
-        "ε_fu",
-        "ultimate strain of the wrap's coupons",
-        "",
-        (1e-3, 0.2),
-        "ef, efrp, efrpu, eju, coupon strain, wrap ultimate strain, elongation",
-    ),
-    "strip_width": length("b_f", "width of a strip", 3, 3000, "wf, bf, wrap width"),
-    "strip_spacing": replace(
-        length(
-            "s_f",
-            "spacing of the strips, centre to centre",
-            3,
-            3000,
-            "sf, pf, strip spacing, wrap spacing",
-            qualifiers="wrap c/c",
-        ),
-        lookalikes=(
-            Lookalike(
-                quantity=replace(CLEAR_SPACING, qualifiers="strip wrap"),
-                difference="The model needs the spacing from centre to centre.",
-                usual="{} + strip_width",
-                condition="it is the gap between the strips",
-                exact="{} + strip_width",
-            ),
-        ),
-    ),
+    "t_frp": length("t", "total thickness of the wrap", 0.02, 30),
+    "plies": Quantity("n", "plies of the wrap", "", (0, 60), count=True),
+    "t_ply": length("t_ply", "thickness of one ply", 0.02, 10),
+    "e_frp": Quantity("E_frp", "hoop modulus of the wrap", "MPa", (1e3, 1e6)),
+    "eh": Quantity("ε_h", "hoop strain at rupture", "", (5e-4, 0.15)),
+    "f_frp": Quantity("f_fu", "tensile strength of the wrap's coupons", "MPa", (50, 7000)),
+    "efu": Quantity("ε_fu", "ultimate strain of the wrap's coupons", "", (1e-3, 0.2)),
+    "strip_width": length("b_f", "width of a strip", 3, 3000),
+    "strip_spacing": length("s_f", "spacing of the strips, centre to centre", 3, 3000),
     "wrapped_share": Quantity(
         "b_f/s_f",
         "share of the height that is wrapped",
@@ -130,7 +67,7 @@ WRAP = {
         (0, 3000),
         from_parts="max(strip_spacing - strip_width, 0)",
     ),
-    "fcc": replace(QUANTITIES["fcc"], headings=QUANTITIES["fcc"].headings + ", fcu"),
+    "fcc": QUANTITIES["fcc"],
 }
 _WRAP_DEFAULTS = {
     "t_frp": "plies*t_ply",
@@ -180,46 +117,23 @@ TEXTILE_CYLINDERS = Geometry(
     defaults={"t_textile": "yarn_area/yarn_spacing", "efu": "f_frp/e_frp", "ke": "0.5"},
     quantities={
         "diameter": QUANTITIES["diameter"],
-        "plies": replace(WRAP["plies"], meaning="layers of textile", qualifiers="textile"),
-        "t_textile": length(
-            "t_t",
-            "equivalent thickness of one layer of textile",
-            0.005,
-            2,
-            "textile thickness, mesh thickness, grid thickness",
-            qualifiers="equivalent",
-        ),
+        "plies": replace(WRAP["plies"], meaning="layers of textile"),
+        "t_textile": length("t_t", "equivalent thickness of one layer of textile", 0.005, 2),
         "yarn_area": Quantity("A_y", "area of one hoop yarn", "mm2", (0.01, 50), "roving area"),
         "yarn_spacing": length("s_y", "spacing of the hoop yarns", 1, 200, "roving spacing"),
-        "e_frp": replace(WRAP["e_frp"], meaning="modulus of the textile", qualifiers="textile"),
-        "f_frp": replace(WRAP["f_frp"], meaning="strength of the textile", qualifiers="textile"),
-        "efu": replace(WRAP["efu"], meaning="ultimate strain of the textile", qualifiers="textile"),
+        "e_frp": replace(WRAP["e_frp"], meaning="modulus of the textile"),
+        "f_frp": replace(WRAP["f_frp"], meaning="strength of the textile"),
+        "efu": replace(WRAP["efu"], meaning="ultimate strain of the textile"),
         "ke": Quantity("k_e", "share of its ultimate strain that the textile reaches", "", (0, 1)),
     },
 )
 
 STRAP = {
-    "strap_width": length("w", "width of a strap", 3, 200, "w, ws, width", confining=True),
-    "strap_thickness": length(
-        "t", "thickness of a strap", 0.1, 10, "t, ts, thickness", confining=True
-    ),
-    "layers": Quantity(
-        "n", "layers of strap", "", (0, 20), "n, strap layers, layers", count=True, confining=True
-    ),
-    "s": replace(
-        QUANTITIES["s"],
-        headings="spacing, pitch, strap spacing",
-        lookalikes=(
-            Lookalike(
-                quantity=CLEAR_SPACING,
-                difference="The model needs the spacing from centre to centre.",
-                usual="{} + strap_width",
-                condition="it is the gap between the straps",
-                exact="{} + strap_width",
-            ),
-        ),
-    ),
-    "fy": replace(QUANTITIES["fy"], headings="strap fy, fy strap, yield strength", qualifiers=""),
+    "strap_width": length("w", "width of a strap", 3, 200),
+    "strap_thickness": length("t", "thickness of a strap", 0.1, 10),
+    "layers": Quantity("n", "layers of strap", "", (0, 20), count=True),
+    "s": QUANTITIES["s"],
+    "fy": QUANTITIES["fy"],
 }
 STRAPPED_SECTIONS = Geometry(
     kind="straps",
@@ -236,6 +150,6 @@ STRAPPED_SECTIONS = Geometry(
         **_SECTION,
         **STRAP,
         # Beside the section's own, a bare "width" is not the strap's.
-        "strap_width": replace(STRAP["strap_width"], headings="w, ws, strap width, batten width"),
+        "strap_width": STRAP["strap_width"],
     },
 )

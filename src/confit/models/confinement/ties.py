@@ -1,55 +1,22 @@
 """Spirals, circular hoops and rectangular ties. Every core size is to the tie's centreline."""
 
-from dataclasses import replace
-
 from confit.models.confinement.geometry import Geometry
-from confit.models.quantities import QUANTITIES, Lookalike, Quantity, length
+from confit.models.quantities import QUANTITIES, Quantity, length
 
 
 def _count(symbol: str, meaning: str, low: float, headings: str) -> Quantity:
-    return Quantity(symbol, meaning, "", (low, 100), headings, count=True, qualifiers="tie hoop")
+    return Quantity(symbol, meaning, "", (low, 100), headings, count=True)
 
 
-def _bars_area(gross: str) -> Quantity:
-    ratio = Lookalike(
-        quantity=Quantity("ρ_l", "longitudinal steel ratio", "", headings="rhol, rhog, pl"),
-        difference="The model needs the area of the bars.",
-        usual=f"{{}}*{gross}",
-        condition="it is their share of the gross section",
-        exact=f"{{}}*{gross}",
-    )
-    return replace(QUANTITIES["a_steel"], lookalikes=(ratio,))
-
-
-_OF_TIES = "tie hoop spiral lateral"
 _STEEL = {
-    "tie_diameter": replace(
-        QUANTITIES["tie_diameter"],
-        headings=QUANTITIES["tie_diameter"].headings + ", dt, tie bar diameter, tie size, "
-        "spiral size, spiral diameter, hoop diameter, wire diameter",
-        qualifiers=_OF_TIES,
-    ),
+    "tie_diameter": QUANTITIES["tie_diameter"],
     "s": QUANTITIES["s"],
-    "fyh": Quantity(
-        "f_yh",
-        "yield stress of the ties",
-        "MPa",
-        (120, 2500),
-        "fyt, fyw, fysp, fyv, tie fy, hoop fy, spiral fy, tie yield strength, "
-        "hoop yield strength, spiral yield strength",
-        qualifiers=_OF_TIES,
-    ),
+    "fyh": Quantity("f_yh", "yield stress of the ties", "MPa", (120, 2500)),
 }
 _OTHERS = {
-    "clear_cover": length(
-        "c", "clear cover to the outside of the ties", 0, 300, "cover, clear cover, cover to ties"
-    ),
-    "bar_diameter": length(
-        "d_b", "bar diameter", 3, 60, "db, bar dia, bar size", qualifiers="longitudinal"
-    ),
-    "bars": Quantity(
-        "n_b", "number of bars", "", (0, 200), "nbars", count=True, qualifiers="longitudinal"
-    ),
+    "clear_cover": length("c", "clear cover to the outside of the ties", 0, 300),
+    "bar_diameter": length("d_b", "bar diameter", 3, 60),
+    "bars": Quantity("n_b", "number of bars", "", (0, 200), count=True),
     "esu": Quantity("ε_su", "strain of the ties at their greatest stress", "", (0.005, 0.4), "esm"),
     "a_tie": Quantity("A_h", "area of one leg", "mm2"),
     "s_clear": Quantity("s′", "clear spacing", "mm"),
@@ -81,15 +48,9 @@ SPIRALS = Geometry(
         "rho_core": "4*bars*(bar_diameter/2)^2/core_diameter^2",
     },
     quantities={
-        "core_diameter": length(
-            "d_s",
-            "core diameter, to the tie's centreline",
-            30,
-            5000,
-            "ds, dc, dcore, core diameter",
-        ),
+        "core_diameter": length("d_s", "core diameter, to the tie's centreline", 30, 5000),
         **_STEEL,
-        "a_steel": _bars_area("pi*diameter^2/4"),
+        "a_steel": QUANTITIES["a_steel"],
         "spiral": Quantity("n_sp", "1 for a spiral, 0 for hoops", "", (0, 1)),
         **_OTHERS,
         "rho_core": Quantity(
@@ -141,7 +102,7 @@ TIES = Geometry(
             "d_c", "core depth, to the tie's centreline", 30, 5000, "dc, hc, bcy, core depth"
         ),
         **_STEEL,
-        "a_steel": _bars_area("b*h"),
+        "a_steel": QUANTITIES["a_steel"],
         "legs_x": _count("n_x", "legs that run along the width", 2, "nx, x legs"),
         "legs_y": _count("n_y", "legs that run along the depth", 2, "ny, y legs"),
         "legs": _count("n", "legs each way", 2, "legs"),

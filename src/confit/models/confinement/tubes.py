@@ -7,16 +7,14 @@ from confit.models.model import Exclusion
 from confit.models.quantities import QUANTITIES, Quantity, length
 
 _QUANTITIES = {
-    "t": length(
-        "t", "wall thickness", 0.2, 100, "ts, thickness", qualifiers="tube", confining=True
-    ),
-    "fy": replace(QUANTITIES["fy"], qualifiers="tube"),
+    "t": length("t", "wall thickness", 0.2, 100),
+    "fy": QUANTITIES["fy"],
     "es": QUANTITIES["es"],
-    "fu": Quantity("f_u", "ultimate stress of the steel", "MPa", (150, 4000), "fsu"),
-    "fcu": Quantity("f_cu", "cube strength", "MPa", (2, 400), "fcube, fc cube, fck cube"),
-    "length": length("L", "length", 50, 3e4, "l, height"),
-    "e": replace(QUANTITIES["e"], plausible=(-1e4, 1e4), headings="eccentricity, et, e0"),
-    "p": replace(QUANTITIES["p"], headings=QUANTITIES["p"].headings + ", n, nexp, ntest, nue"),
+    "fu": Quantity("f_u", "ultimate stress of the steel", "MPa", (150, 4000)),
+    "fcu": Quantity("f_cu", "cube strength", "MPa", (2, 400)),
+    "length": length("L", "length", 50, 3e4),
+    "e": replace(QUANTITIES["e"], plausible=(-1e4, 1e4)),
+    "p": QUANTITIES["p"],
     "d_core": Quantity("D_c", "diameter of the core", "mm"),
     "a_c": Quantity("A_c", "area of the concrete", "mm2"),
     "a_s": Quantity("A_s", "area of the steel", "mm2"),
@@ -38,9 +36,9 @@ ROUND_TUBES = Geometry(
     },
     defaults=_DEFAULTS,
     quantities={
-        "diameter": replace(QUANTITIES["diameter"], qualifiers="outer outside tube"),
+        "diameter": QUANTITIES["diameter"],
         **_QUANTITIES,
-        "length": replace(_QUANTITIES["length"], headings="l, h, height"),
+        "length": _QUANTITIES["length"],
     },
     defining=("t", "fy"),
     exclusions=(
@@ -56,8 +54,8 @@ RECTANGULAR_TUBES = Geometry(
     defaults={**_DEFAULTS, "h": "b"},
     defining=("t", "fy"),
     quantities={
-        "b": replace(QUANTITIES["b"], qualifiers="outer outside tube"),
-        "h": replace(QUANTITIES["h"], qualifiers="outer outside tube"),
+        "b": QUANTITIES["b"],
+        "h": QUANTITIES["h"],
         **_QUANTITIES,
     },
     exclusions=(

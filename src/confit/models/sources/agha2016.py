@@ -10,24 +10,14 @@ from confit.models.column_capacity import BIAXIAL_CAUTIONS, UNIAXIAL_CAUTIONS
 from confit.models.constraints import falls_with_eccentricity
 from confit.models.equation import Equation
 from confit.models.model import Model
-from confit.models.quantities import CLEAR_COVER, Quantity, length
+from confit.models.quantities import Quantity, length
 
 SOURCE = "Agha & Rashid (2016), J Civil Environ Eng 6:260, doi:10.4172/2165-784X.1000260"
 SECTION = ("b", "h", "fc", "fy", "bars", "bar_diameter", "cover")
 QUANTITIES = {
-    "bars": Quantity(
-        "n_b",
-        "number of bars",
-        "",
-        (4, 100),
-        "nbars, no of bars",
-        count=True,
-        qualifiers="longitudinal",
-    ),
-    "bar_diameter": length(
-        "d_b", "bar diameter", 3, 60, "db, bar dia, bar size", qualifiers="longitudinal"
-    ),
-    "cover": replace(length("d′", "cover to the bar centres", 5, 300), lookalikes=(CLEAR_COVER,)),
+    "bars": Quantity("n_b", "number of bars", "", (4, 100), count=True),
+    "bar_diameter": length("d_b", "bar diameter", 3, 60),
+    "cover": length("d′", "cover to the bar centres", 5, 300),
     "cover_side": length("b′", "cover to the bar centres across the width", 5, 300),
     "ex": length("e_x", "eccentricity along the width", 0, 1e4),
     "ey": length("e_y", "eccentricity along the depth", 0, 1e4),

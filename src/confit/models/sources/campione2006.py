@@ -52,13 +52,8 @@ TAN_YIP = Model(
     quantities={
         "a": length("a", "major semi-axis of the hoop", 20, 3000),
         "b": length("b", "minor semi-axis of the hoop", 20, 3000),
-        "a_hoop": Quantity("A_st", "area of the hoop bar", "mm2", (1, 3000), confining=True),
-        "rho_s": replace(
-            QUANTITIES["rho_s"],
-            meaning="hoop volume over core volume, Eq. 17",
-            headings=f"{QUANTITIES['rho_s'].headings}, {QUANTITIES['rho_s'].meaning}",
-            confining=True,
-        ),
+        "a_hoop": Quantity("A_st", "area of the hoop bar", "mm2", (1, 3000)),
+        "rho_s": replace(QUANTITIES["rho_s"], meaning="hoop volume over core volume, Eq. 17"),
         "rho_4": Quantity("ρ_s,4", "Tan & Yip's ratio of the hoops, Eq. 4", ""),
         "aspect": Quantity("a/b", "aspect ratio", ""),
         "ke": Quantity("k_e", "effectiveness of the shape", ""),

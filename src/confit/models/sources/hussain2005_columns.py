@@ -24,7 +24,7 @@ _CORE = {"nu0": "0.15", "active": "0"}
 _BARS = {"a_steel": "0", "fy_bar": "400"}
 _QUANTITIES = {
     **collars.QUANTITIES,
-    "s_clear": length("s′", "clear spacing of the collars", 1, 3000, "clear spacing"),
+    "s_clear": length("s′", "clear spacing of the collars", 1, 3000),
     "sigma_h01": Quantity("σ_h01", "pressure at an axial strain of 0.10", "MPa", (0, 300)),
     "eco85": Quantity("ε_co85", "unconfined strain at 85% after the peak", "", (5e-4, 0.03)),
     "nu0": Quantity("ν_0", "initial Poisson's ratio", "", (0.05, 0.5)),

@@ -170,8 +170,8 @@ COLUMN = Model(
     citation="Ma et al. (2016)",
     ranges=_PRACTICAL,
     quantities={
-        "diameter": replace(QUANTITIES["diameter"], headings="dia"),
-        "length": length("L", "length between the pins", 100, 5e4, "l, height"),
+        "diameter": QUANTITIES["diameter"],
+        "length": length("L", "length between the pins", 100, 5e4),
         "depth": length("d", "effective depth", 15, 5000, "effective depth"),
         "rho_s": replace(QUANTITIES["rho_s"], meaning="ratio of the longitudinal steel"),
         "mu": Quantity("M_u", "moment at failure", "N*mm", (1e4, 1e12)),

@@ -163,9 +163,7 @@ EUROCODE_4 = ROUND_TUBES(
         ranges={"slenderness": (0, 0.5), "wall_slenderness": (0, 90), **_EUROCODE_MATERIALS},
         quantities={
             **_wall("(D/t)·fy/235"),
-            "buckling_length": length(
-                "L_k", "buckling length", 20, 3e4, "lk, le, effective length"
-            ),
+            "buckling_length": length("L_k", "buckling length", 20, 3e4),
             "n_cr": Quantity("N_cr", "elastic critical load", "N"),
             "slenderness": Quantity("λ", "relative slenderness", ""),
             "eta_a": Quantity("η_a", "factor on the steel", ""),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from confit.findings import joined
-from confit.prose import runs
+from confit.prose import listed, runs
 from confit.reporting.tables.table import SHOWN_ROWS, Table
 from confit.results.digits import UNKNOWN, significant
 from confit.results.reading import DroppedRow, Erratum, TableRead
@@ -23,6 +23,19 @@ def of_columns(title: str, columns: Mapping[str, Sequence[Any]]) -> Table:
     if total > SHOWN_ROWS:
         note = f"The first {SHOWN_ROWS} of {total} rows; the workbook has all."
     return Table(title, list(columns), rows, alignment, note)
+
+
+def opening(tables: Sequence[TableRead]) -> list[tuple[str, str]]:
+    """What the specimens were taken to be, and the columns not used, each with its label."""
+    lines = []
+    for table in tables:
+        place = f" in {table.name}" * (len(tables) > 1)
+        unused = listed([f'"{heading}"' for heading in table.unused], 12) or "none"
+        lines += [
+            (f"Specimens{place}", table.specimens),
+            (f"Columns not used{place}", f"{unused}."),
+        ] * bool(table.specimens)
+    return lines
 
 
 def columns_read(source: TableRead) -> Table:

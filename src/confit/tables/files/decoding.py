@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from confit.findings import Blank, Kind, Setting
+from confit.vocabulary import sense
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -68,6 +69,13 @@ def _first(pattern: bytes, data: bytes, most: int) -> list[bytes]:
 
 
 def _code_page(data: bytes) -> str:
+    """The one that makes most sense of the headings, or else the likeliest."""
+    usual = _likeliest_code_page(data)
+    top = b"\n".join(data[:8192].splitlines()[:12])
+    return max([usual, *_CODE_PAGES], key=lambda page: sense(top.decode(page, errors="replace")))
+
+
+def _likeliest_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     if (own := locale.getencoding().lower()).startswith("cp") and own != "cp1252":

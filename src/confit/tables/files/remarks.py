@@ -6,10 +6,10 @@ from itertools import chain, groupby
 
 from confit.findings import Kind, Setting
 from confit.prose import listed
-from confit.tables.cells import NOT_CALCULATED, as_label
+from confit.tables.cells import NOT_CALCULATED, as_label, has_scatter
 from confit.tables.column import Column
-from confit.tables.headings import spelling
 from confit.tables.table import Table
+from confit.vocabulary import spelling
 
 OPEN_AND_SAVE = (
     "Open the workbook in a spreadsheet program and save it (in LibreOffice, first recalculate "
@@ -106,6 +106,13 @@ def footnote_notes(table: Table) -> Iterator[str]:
                 f'"{column.cells[marked[0]]}" was read as {value:g}. Check what the footnote says.'
             )
             yield Kind.CELL(text, rows=table.rows[marked], columns=[column.heading])
+        if not (column.is_text or column.is_plain):
+            for at in [i for i, text in enumerate(column.labels) if has_scatter(text)][:1]:
+                cell, mean = column.labels[at], column.numbers.values[at]
+                text = (
+                    f'In "{column.heading}", "{cell}" is a mean and its scatter: {mean:g} is used.'
+                )
+                yield Kind.READING(text, columns=[column.heading])
 
 
 def power_warnings(table: Table) -> Iterator[str]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from confit.tables.cells import NUMBER, TEXT, Cell, as_label
-from confit.tables.headings import is_familiar, spelling
+from confit.tables.headings import is_familiar
 from confit.units import is_unit
+from confit.vocabulary import spelling
 
 
 @dataclass(frozen=True)

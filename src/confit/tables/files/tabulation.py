@@ -15,9 +15,10 @@ from confit.tables.files import remarks
 from confit.tables.files.grid import Grid, check_size
 from confit.tables.files.layout import locate
 from confit.tables.files.special_rows import Header, is_units_row
-from confit.tables.headings import names_study, spelling, split_unit
+from confit.tables.headings import names_study, split_unit
 from confit.tables.table import Provenance, Table
 from confit.units import is_unit
+from confit.vocabulary import spelling
 
 _MENTIONED_UNIT = re.compile(r"\b(psi|ksi|kPa|kgf?/cm[2²]|kN|kips?|lbf|inch|cm)(?:es)?\b")
 

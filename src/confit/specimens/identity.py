@@ -1,0 +1,157 @@
+"""What each row is: its section, its confinement and its loading. A model takes those it is for."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from confit.arrays import Array
+from confit.findings import Kind
+from confit.models.model import Model
+from confit.prose import listed
+from confit.specimens.sections import (
+    CIRCLE,
+    ELLIPSE,
+    RECTANGLE,
+    SQUARE,
+    UNKNOWN,
+    Sections,
+    takes_any_section,
+)
+from confit.specimens.values import Values
+from confit.tables.column import Column
+from confit.vocabulary import words
+
+# The quantities that identify a specimen, whether or not a model uses them.
+IDENTIFYING = ("diameter", "b", "h", "corner_radius", "length", "buckling_length", "inner")
+IDENTIFYING += ("hollowness", "e", "end_eccentricity", "relative_eccentricity")  # type: ignore[assignment]
+LONGEST_STUB = 6  # widths
+_ADJECTIVES = {CIRCLE: "round", SQUARE: "square", RECTANGLE: "rectangular", ELLIPSE: "elliptical"}
+_NOUNS = {"tubes": "filled tube", "wraps": "wrapped specimen", "straps": "strapped specimen"}
+_NOUNS |= {"ties": "tied specimen", "columns": "column", "mortar": "jacketed specimen"}
+
+
+class Trait(NamedTuple):
+    rows: Array
+    columns: list[Column]  # that show it
+
+
+class Specimens:
+    def __init__(self, values: Values, sections: Sections):
+        self.sections, self._values = sections, values
+        self.eccentric = self._trait(
+            "e", "end_eccentricity", "relative_eccentricity", label="eccentric"
+        )
+        self.hollow = self._trait("inner", "hollowness")
+        width = np.fmax.reduce([values.numbers(name) for name in ("diameter", "b", "h")])
+        # A tube's own bore is no hole.
+        bore = np.fmin(values.numbers("diameter"), width) - 2 * values.numbers("t")
+        self.hollow.rows[np.isclose(values.numbers("inner"), bore, rtol=0.03)] = False
+        self.slender = values.numbers("length") > LONGEST_STUB * width
+        self.stiffened = self._trait("t_frp", "plies", "bars", "a_steel", "rho_g")
+
+    def _trait(self, *names: str, label: str = "") -> Trait:
+        """The rows in which any of these quantities is not 0, or whose label has this word."""
+        columns = self._values.columns
+        found = Trait(np.zeros(len(self.sections.kinds), bool), [])
+        for name in names:
+            if name in columns.naming.derived or name in columns.naming.constants:
+                found.rows[np.abs(self._values.numbers(name)) > 0] = True
+                continue
+            for column in columns.holding.get(name, ()):
+                size = np.nan_to_num(np.abs(column.numbers.values))
+                # Without a unit, e1 or ey may be a strain.
+                if columns.about[column].dimension is not None or size.max() > 0.1:
+                    found.rows[size > 0] = True
+                    found.columns.append(column)
+        for column in columns.table.columns if label else ():
+            if column.is_text and column not in columns.ignored:
+                marked = [x for x in set(column.labels) if label in words(x) and len(words(x)) < 4]
+                found.rows[np.isin(column.labels, marked)] = True
+                found.columns.extend([column] if marked else [])
+        return found
+
+    @property
+    def evidence(self) -> set[Column]:
+        """The columns that say what the specimens are."""
+        held = (self._values.columns.holding.get(name, ()) for name in IDENTIFYING)
+        others = (self.sections.column, *self.eccentric.columns)
+        return {column for each in (*held, others) for column in each if column}
+
+    def _departures(self, model: Model) -> Iterator[tuple[Array, str, list[Column]]]:
+        """Rows that the model is not for, with what it is for and the columns that show it."""
+        kinds, column = self.sections.kinds, self.sections.column
+        if model.shape or takes_any_section(model):
+            suited = {model.shape} if model.shape else {CIRCLE, RECTANGLE}
+            suited |= {UNKNOWN, SQUARE} if RECTANGLE in suited else {UNKNOWN}
+            sizes = [self._values.columns.first(n) for n in ("corner_radius", "b", "diameter")]
+            shown = [column] if column else [each for each in sizes if each][:2]
+            yield (
+                ~np.isin(kinds, list(suited)),
+                f"a {model.shape or 'circle or a rectangle'}",
+                shown,
+            )
+        if model.kind not in ("", "curves"):
+            yield self.hollow.rows, "a solid section", self.hollow.columns
+        if model.kind not in ("", "curves", "columns") and "e" not in model.inputs:
+            yield self.eccentric.rows, "a concentric load", self.eccentric.columns
+        if model.kind == "tubes" and model.grade != "own":
+            yield self.stiffened.rows, "a tube with no bars or wrap", self.stiffened.columns
+
+    def outside(self, model: Model) -> dict[int, str]:
+        """The rows that are not the model's to fit, with why."""
+        found: dict[int, str] = {}
+        for rows, purpose, columns in self._departures(model):
+            headings = [each.heading for each in columns]
+            shown = listed([f'"{each}"' for each in headings])
+            text = f"outside the model, which is for {purpose}" + f": see {shown}" * bool(shown)
+            reason = Kind.OUTSIDE(text, columns=headings)
+            found = dict.fromkeys(np.flatnonzero(rows).tolist(), reason) | found
+        return found
+
+    def summary(self, model: Model, taken: Array, left_out: Mapping[int, Kind]) -> str:
+        """One line on what the specimens were taken to be, and on those left out."""
+        kinds, columns = self.sections.kinds, self._values.columns
+        kind = model.kind if model.kind in _NOUNS else min(columns.confinement, default="")
+        has_section = model.shape or takes_any_section(model) or model.kind in ("", "pressure")
+        shapes = {each or model.shape for each in set(kinds[taken])} if has_section else set()
+        traits = [" or ".join(text for each, text in _ADJECTIVES.items() if each in shapes)]
+        eccentric = self.eccentric.rows[taken]
+        if kind or eccentric.any():
+            traits.append(
+                " or ".join(
+                    ["concentric"] * (not eccentric.all()) + ["eccentric"] * bool(eccentric.any())
+                )
+            )
+        noun = _NOUNS.get(kind, "specimen")
+        noun = "stub" if kind == "tubes" and not self.slender[taken].any() else noun
+        line = " ".join(
+            filter(
+                None, [str(len(taken)), ", ".join(filter(None, traits)), _plural(noun, len(taken))]
+            )
+        )
+
+        def called(row: int, why: Kind) -> str:
+            if why is not Kind.OUTSIDE:
+                names = {Kind.CONTROL: "unconfined control", Kind.FILTERED: "filtered row"}
+                return names.get(why, "incomplete row")
+            other_shape = shapes and kinds[row] not in (*shapes, UNKNOWN)
+            for applies, adjective in (
+                (other_shape, _ADJECTIVES.get(kinds[row], "differently shaped")),
+                (self.hollow.rows[row], "hollow"),
+                (self.eccentric.rows[row], "eccentric"),
+                (self.slender[row], "slender"),
+            ):
+                if applies:
+                    return f"{adjective} one"
+            return "unsuitable one"
+
+        counts = Counter(called(row, why) for row, why in left_out.items()).most_common()
+        *others, last = [f"{number} {_plural(what, number)}" for what, number in counts] or [""]
+        rest = f"{', '.join(others)} and {last}" if others else last
+        return f"{line}; {rest} left out." if rest else f"{line}."
+
+
+def _plural(noun: str, number: int) -> str:
+    return noun if number == 1 else f"{noun}s"
