@@ -143,7 +143,7 @@ def test_an_unread_length_is_asked_about_only_if_the_tests_point_to_it(unknown):
     harmless = TUBES.assign(**{"zz (mm)": unknown})
     assert outcome(fitted(harmless)) == right(8)
     weaker = harmless.assign(**{"Nu (kN)": LOADS * (1 - 0.35 * EVERY_OTHER)})
-    with pytest.raises(InputError, match='"zz .mm." is not used') as caught:
+    with pytest.raises(InputError, match=r'"zz \(mm\)" is not used') as caught:
         fitted(weaker)
     [setting] = caught.value.retries[0].settings
     assert outcome(fitted(weaker, columns={setting.key: setting.value})) == right(4)

@@ -29,7 +29,8 @@ def empty_tubes(sample: Sample) -> list[str]:
     return [
         Kind.DOUBT(
             f"{names} carried little more than the steel alone would, or less. Such a tube may be "
-            "empty or slender, or a cell may be wrong. It is used as it stands; to leave it out, give ",
+            "empty or slender, or a cell may be wrong. It is used as it stands; to leave it out, "
+            "give ",
             without_rows(rows),
             ".",
             rows=rows,

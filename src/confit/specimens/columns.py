@@ -153,7 +153,7 @@ class Columns:
         if name == "fco" and "fc" in self.named and name not in self.named:
             return self._only(self.holding.get(name) or [self.named["fc"]], name)
         found = self.holding.get(name)
-        # With the very name and the wrong unit, a column is returned so that the unit is questioned.
+        # A column with the very name and the wrong unit is returned, to have its unit questioned.
         misfits = [
             c
             for c, about in self.about.items()

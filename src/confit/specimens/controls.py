@@ -38,7 +38,7 @@ class Controls:
     group: Sequence[str]
 
     def _sources(self, name: str) -> list[Variable]:
-        """Where the table records an unconfined property. A class of concrete is no record of it."""
+        """Where the table records an unconfined property, which a class of concrete does not."""
         names = [UNCONFINED[name], *[name] * (not self._stated_by_class(name))]
         return [self.recorded.get(each) for each in names if self.recorded.has(each)]
 
@@ -112,36 +112,29 @@ class Controls:
             notes=notes,
         )
 
-    def against(self, stated: Variable) -> Remarks:
+    def against(self, read: Sequence[Variable]) -> Remarks:
         """Controls that contradict a round figure for the strength show it to be a class."""
-        column, named = stated.column, self.recorded.columns.named
-        if not column or stated.redefined or {"fc", "fco"} & named.keys():
+        stated = next((each for each in read if each.label in ("fco", "fc")), None)
+        if not (stated and stated.column) or {"fc", "fco"} & self.recorded.naming.given:
             return
-        own = stated.values[np.isfinite(stated.values)]
-        expected = own[0] if len(set(own)) == 1 else stated.values[self.rows]
+        heading, known = stated.column.heading, stated.values[np.isfinite(stated.values)]
+        expected = known[0] if len(set(known)) == 1 else stated.values[self.rows]
         ratios = self.recorded.numbers("fcc")[self.rows] / expected
-        if (
-            not len(ratios := ratios[np.isfinite(ratios)])
-            or not 0.1 < abs(np.log(ratio := np.median(ratios))) < 1
-        ):
+        ratio = np.median(ratios[ratios > 0]) if (ratios > 0).any() else 1
+        if not 0.1 < abs(np.log(ratio)) < 1:  # beyond that, the fault is a unit
             return
-        ignoring, as_it_is = (
-            Setting("ignore", value=column.heading),
-            Setting("columns", stated.name, column.heading),
-        )
+        theirs, own = Setting("ignore", value=heading), Setting("columns", stated.name, heading)
         doubt = Kind.DOUBT(
-            f'{self.recorded.table.name}: the unconfined controls reach {ratio:.2f} times "{column.heading}". To use their strength, give ',
-            ignoring,
+            f"{self.recorded.table.name}: the unconfined controls reach {ratio:.2f} times "
+            f'"{heading}". To use their strength, give ',
+            theirs,
             "; to keep the column's, give ",
-            as_it_is,
+            own,
             ".",
-            columns=[column.heading],
+            columns=[heading],
         )
-        retries = [
-            Retry("If the controls show the true strength", (ignoring,)),
-            Retry("If the column does", (as_it_is,)),
-        ]
-        is_round = not np.nan_to_num(column.numbers.values % 5).any()
+        retries = [Retry("If the controls are right", (theirs,)), Retry("If the column is", (own,))]
+        is_round = not np.nan_to_num(stated.column.numbers.values % 5).any()
         yield Kind.DOUBT.error(doubt, retries=retries) if is_round else doubt
 
 

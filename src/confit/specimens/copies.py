@@ -78,7 +78,7 @@ def find_copies(values: Values, groups: Array | None) -> Copies:
 def _alike(result: Array, properties: Array, studies: Array) -> list[tuple[int, int]]:
     """Pairs of rows from different studies that agree throughout, the earlier row first."""
     order = np.argsort(result)[: np.isfinite(result).sum()]
-    pairs, near = [], np.arange(len(order))
+    pairs, near = list[tuple[int, int]](), np.arange(len(order))
     for step in range(1, len(order)):
         near = near[near + step < len(order)]
         near = near[result[order[near + step]] - result[order[near]] <= _SAME_RESULT]

@@ -51,9 +51,10 @@ def _second_side(columns: Columns) -> None:
     if "straps" in columns.confinement and not _has(columns, "strap_width"):
         if not diameter or in_most_rows(b < d / 2, b, d):
             columns.move(width, "strap_width")
-    elif diameter and not _has(columns, "h") and np.isfinite(b[np.isfinite(d)]).all():
-        if "tubes" in columns.confinement or in_most_rows((b >= d / 2) & (b <= 2 * d), b, d):
-            columns.move(diameter, "h")
+        return
+    is_side = "tubes" in columns.confinement or in_most_rows((b >= d / 2) & (b <= 2 * d), b, d)
+    if is_side and diameter and not _has(columns, "h") and np.isfinite(b[np.isfinite(d)]).all():
+        columns.move(diameter, "h")
 
 
 def _height(columns: Columns) -> None:

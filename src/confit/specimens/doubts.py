@@ -18,6 +18,7 @@ from confit.specimens.questions import MissingColumn, questions_in, together
 from confit.specimens.sample import terms_of
 from confit.specimens.selection import CONTROL, SHAPE, Selection, select
 from confit.specimens.sheet import Sheet
+from confit.specimens.values import Values
 from confit.tables.column import Column
 from confit.vocabulary import words
 
@@ -75,144 +76,126 @@ def misfit(sheet: Sheet, model: Model) -> float:
     return np.inf if ratios is None else _rms(ratios[0])
 
 
-def _alternatives(sheet: Sheet, selection: Selection) -> Iterator[Alternative]:
-    model, columns, values = selection.model, sheet.columns, sheet.values(selection.model)
-    free = [column for column in columns.unread if column not in selection.used]
+def _as(name: str, column: Column) -> Setting:
+    return Setting("columns", name, column.heading)
 
-    def naming(name: str, column: Column) -> tuple[Setting, ...]:
-        return (Setting("columns", name, column.heading),)
 
+def _in_place_of_defaults(values: Values, selection: Selection) -> Iterator[Alternative]:
     for name, variable in selection.read.items():
-        if variable.origin == "default" and entry(name) and variable.formula != "diameter":
-            quantity, assumed = model.quantity(name), f"{name} = {variable.formula} is assumed"
-            for column in could_be(values, quantity):
-                is_sure = quantity.count or columns.about[column].dimension is not None
-                if (
-                    column in free
-                    and is_plausible(column, quantity)
-                    and (is_sure or quantity.unit == "")
-                ):
-                    yield Alternative(
-                        column, f"the {quantity.meaning}", naming(name, column), assumed
-                    )
-    total, hoop = (selection.read.get(name) for name in ("t_frp", "eh"))
-    if total and total.column and not values.has("plies") and "t_frp" not in columns.named:
-        assumed = f'"{total.column.heading}" is taken as the thickness of all the layers'
-        for column in could_be(values, model.quantity("plies")):
-            if (
-                column in free
-                and is_plausible(column, model.quantity("plies"))
-                and np.nanstd(column.numbers.values)
-            ):
-                both = (*naming("plies", column), *naming("t_ply", total.column))
-                yield Alternative(column, "the number of layers", both, assumed)
-    if hoop and (column := hoop.column) and "eh" not in columns.named and not values.has("efu"):
-        if "hoop" not in words(column.name) and "rupture" in words(column.name):
-            assumed = f'"{column.heading}" is taken as the hoop strain measured on the specimens'
-            yield Alternative(column, "the coupons' strain", naming("efu", column), assumed)
-    width = np.fmax(values.numbers("diameter"), values.numbers("b"))
-    for column in free if model.kind != "columns" else ():
-        if columns.about[column].dimension not in (None, "mm"):
+        if variable.origin != "default" or not entry(name) or variable.formula == "diameter":
             continue
-        share = columns.numbers("e", column) / width
-        if model.kind == "tubes" and not values.has("length") and (share > LONGEST_STUB).any():
-            yield Alternative(
-                column,
-                "the length",
-                naming("length", column),
-                "The specimens are taken as stubs",
-                True,
-            )
-        elif (share > 0.05).any() and not (share < 0).any() and not (share > 2).any():
-            assumed = "The specimens are taken as solid, and as loaded concentrically"
-            name = (
-                "e"
-                if not values.has("e") and ((share == 0).any() or (share >= 1).any())
-                else "inner"
-            )
-            yield Alternative(
-                column,
-                "an eccentricity" if name == "e" else "the size of a hole, or an eccentricity",
-                naming(name, column),
-                assumed,
-                True,
-            )
-
-
-def _verdict(before: Array, after: Array | None, leaves_out: bool) -> bool | None:
-    """Whether the tests favour the other reading; None if they cannot say, yet are at odds."""
-    if after is None:
-        return False
-    if not leaves_out:
-        return any(
-            _rms(old, centred) > _HARMLESS and 2 * _rms(new, centred) < _rms(old, centred) < np.inf
-            for old, new in zip(before, after, strict=False)
-            for centred in (False, True)
+        quantity, assumed = (
+            selection.model.quantity(name),
+            f"{name} = {variable.formula} is assumed",
         )
-    gone, rest = (
-        before[0][np.isfinite(before[0]) & np.isnan(after[0])],
-        after[0][np.isfinite(after[0])],
-    )
-    if not len(gone):
-        return False
-    if not len(rest):
-        return None if np.median(gone) < _WEAKER else False
-    return bool(
-        np.median(gone) < min(np.median(rest) + _WEAKER, rest.min() if len(rest) < 10 else 0)
-    )
+        for column in could_be(values, quantity):
+            has_dimension = values.columns.about[column].dimension is not None
+            if (has_dimension or quantity.unit == "") and is_plausible(column, quantity):
+                yield Alternative(column, f"the {quantity.meaning}", (_as(name, column),), assumed)
+
+
+def _of_a_wrap(values: Values, selection: Selection) -> Iterator[Alternative]:
+    """A thickness may be one ply's, and a "rupture strain" the coupons'."""
+    own = {
+        name: each.column
+        for name, each in selection.read.items()
+        if name not in values.naming.given
+    }
+    if (thickness := own.get("t_frp")) and not values.has("plies"):
+        assumed = f'"{thickness.heading}" is taken as the thickness of all the layers'
+        plies = selection.model.quantity("plies")
+        for column in could_be(values, plies):
+            if is_plausible(column, plies) and np.nanstd(column.numbers.values):
+                both = _as("plies", column), _as("t_ply", thickness)
+                yield Alternative(column, "the number of layers", both, assumed)
+    strain = own.get("eh")
+    if strain and words(strain.name) & {"hoop", "rupture"} == {"rupture"} and not values.has("efu"):
+        assumed = f'"{strain.heading}" is taken as the hoop strain measured on the specimens'
+        yield Alternative(strain, "the coupons' strain", (_as("efu", strain),), assumed)
+
+
+def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Alternative]:
+    """An unread length may show that a specimen is slender, eccentric or hollow."""
+    columns, kind = values.columns, selection.model.kind
+    width = np.fmax(values.numbers("diameter"), values.numbers("b"))
+    for column in columns.unread if kind != "columns" else ():
+        share = columns.numbers("e", column) / width
+        if columns.about[column].dimension not in (None, "mm") or (share < 0).any():
+            continue
+        if kind == "tubes" and not values.has("length") and (share > LONGEST_STUB).any():
+            assumed, settings = "The specimens are taken as stubs", (_as("length", column),)
+            yield Alternative(column, "their length", settings, assumed, leaves_out=True)
+        elif (share > 0.05).any() and not (share > 2).any():
+            # A hole leaves a row out just as an eccentricity does.
+            settings = (_as("inner" if values.has("e") else "e", column),)
+            assumed = "The specimens are taken as solid and concentric"
+            yield Alternative(
+                column, "an eccentricity or a hole", settings, assumed, leaves_out=True
+            )
+
+
+def _is_closer(before: Array, after: Array) -> bool:
+    """Whether the misfit of some output, or its scatter, is halved."""
+    misfits = [
+        (_rms(old, about_mean), _rms(new, about_mean))
+        for old, new in zip(before, after, strict=False)
+        for about_mean in (False, True)
+    ]
+    return any(max(_HARMLESS, 2 * new) < old < np.inf for old, new in misfits)
+
+
+def _leaves_out_the_weak(before: Array, after: Array) -> bool | None:
+    """None if every row would go, and they are weak: the model's own bias may be the cause."""
+    gone, rest = before[np.isfinite(before) & np.isnan(after)], after[np.isfinite(after)]
+    if not (len(gone) and len(rest)):
+        return None if len(gone) and np.median(gone) < _WEAKER else False
+    return bool(np.median(gone) < min(np.median(rest) + _WEAKER, np.quantile(rest, 0.1)))
 
 
 def weigh(sheet: Sheet, selection: Selection) -> None:
     """Nothing is assumed beside an unread column, unless the tests show the column to be harmless.
 
-    If they favour the column, confit asks. If there are none to judge by, it warns.
+    If they favour the column, confit asks. If they cannot tell, it warns.
     """
-    model = selection.model
-    if model.name == "formula" or not (alternatives := list(_alternatives(sheet, selection))):
-        return
-    before, questions = log_ratios(sheet, model), dict[Column, InputError]()
-    is_tested = before is not None and np.isfinite(before).any()
-    for column, meaning, settings, assumed, leaves_out in alternatives:
-        if before is not None and is_tested:
-            verdict = _verdict(before, log_ratios(sheet.answered(settings), model), leaves_out)
-        else:
-            verdict = (
-                None
-                if sheet.columns.about[column].dimension is not None or not leaves_out
-                else False
+    model, values = selection.model, sheet.values(selection.model)
+    taken = selection.used & set(sheet.columns.unread)
+    sources = (_in_place_of_defaults, _of_a_wrap, _of_other_specimens) if model.kind else ()
+    others = [
+        each for find in sources for each in find(values, selection) if each.column not in taken
+    ]
+    before, questions = log_ratios(sheet, model) if others else None, dict[Column, InputError]()
+    for column, meaning, settings, assumed, leaves_out in others:
+        is_length = sheet.columns.about[column].dimension == "mm"
+        favoured: bool | None = None if is_length or not leaves_out else False
+        if before is not None and np.isfinite(before).any():
+            after = log_ratios(sheet.answered(settings), model)
+            favoured = after is not None and (
+                _leaves_out_the_weak(before[0], after[0])
+                if leaves_out
+                else _is_closer(before, after)
             )
-        is_unread = column not in selection.used
-        doubt = Kind.DEFAULT(
-            f"{assumed}{f', and the column {_named(column)} is not used' * is_unread}. If it is {meaning}, give ",
-            joined(settings, " and "),
-            ".",
-            columns=[column.heading],
-        )
-        same = (
-            Setting("ignore", value=column.heading)
-            if is_unread
-            else Setting("columns", "eh", column.heading)
-        )
-        if verdict:
-            retries = [
-                Retry(f"If {_named(column)} is {meaning}", settings),
-                Retry(f"If {_named(column)} is not", (same,)),
-            ]
-            suggested = " The tests suggest that it is; if not, give "
-            questions.setdefault(
-                column,
-                Kind.DEFAULT.error(
-                    f"{sheet.table.name}: ", doubt, suggested, same, ".", retries=retries
-                ),
-            )
-        elif verdict is None:
+        heading, keeping = f'"{column.heading}"', _as("eh", column)
+        if column not in selection.used:
+            assumed += f", and the column {heading} is not used"
+            keeping = Setting("ignore", value=column.heading)
+        remedy = f". If it is {meaning}, give ", joined(settings, " and "), "."
+        doubt = Kind.DEFAULT(assumed, *remedy, columns=[column.heading])
+        if favoured is None:
             selection.warnings.append(doubt)
+        elif favoured and column not in questions:
+            questions[column] = Kind.DEFAULT.error(
+                f"{sheet.table.name}: ",
+                doubt,
+                " The tests suggest that it is; if not, give ",
+                keeping,
+                ".",
+                retries=[
+                    Retry(f"If {heading} is {meaning}", settings),
+                    Retry("If it is not", (keeping,)),
+                ],
+            )
     if questions:
         raise together(questions.values())
-
-
-def _named(column: Column) -> str:
-    return f'"{column.heading}"'
 
 
 def _with_best_answer_first(sheet: Sheet, model: Model | None, question: ConfitError) -> None:
@@ -234,7 +217,7 @@ def _with_best_answer_first(sheet: Sheet, model: Model | None, question: ConfitE
 
 
 def asking_once(sheet: Sheet, attempt: Callable[[Sheet], Result], model: Model | None) -> Result:
-    """The attempt's result, or else its questions and those that their first answers would raise."""
+    """The attempt's result; or its questions, with those that their first answers lead to."""
     try:
         return attempt(sheet)
     except InputError as error:

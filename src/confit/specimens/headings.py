@@ -76,7 +76,7 @@ def _listed(text: str) -> tuple[str, ...]:
 
 def entry(name: str) -> dict[str, str]:
     """The vocabulary's own table for a quantity; empty if it has none."""
-    return vocabulary()["quantities"].get(name, {})  # type: ignore[no-any-return]
+    return vocabulary()["quantities"].get(name, {})
 
 
 @cache

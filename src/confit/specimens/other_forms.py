@@ -93,8 +93,9 @@ def _from_text(name: str, column: Column, numbers: Array) -> Variable:
     first = int(np.isfinite(numbers).argmax())
     note = f'In "{column.heading}", "{column.labels[first]}" gives {name} = {numbers[first]:.4g}.'
     unread = np.flatnonzero(np.isnan(numbers)).tolist()
+    reasons: dict[int, str] = {i: column.why_no_number(i) for i in unread}
     return Variable(
-        *(name, numbers, {i: column.why_no_number(i) for i in unread}, entry(name).get("unit")),
+        *(name, numbers, reasons, entry(name).get("unit")),
         formula=f'read from "{column.heading}"',
         origin="marks",
         evidence=[column],

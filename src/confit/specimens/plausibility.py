@@ -3,13 +3,14 @@
 Each check yields warnings, and errors for what must be settled first.
 """
 
+import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import InputError, Kind, Retry, Setting
+from confit.findings import HEADING, InputError, Kind, Retry, Setting
 from confit.models import expression
 from confit.models.quantities import Quantity
 from confit.prose import counted, listed, row_runs
@@ -18,6 +19,7 @@ from confit.specimens.cross_checks import in_most_rows
 from confit.specimens.headings import known_quantity
 from confit.specimens.other_forms import quoted
 from confit.specimens.values import Values, Variable
+from confit.tables.column import Column
 from confit.units import parse_unit
 from confit.vocabulary import spelling, words, written_words
 
@@ -47,15 +49,32 @@ def impossible(values: Values, variable: Variable, kept: Array) -> dict[int, str
 
 def remarks_on(values: Values, read: list[Variable], kept: Array) -> Remarks:
     elsewhere = [unit for each in read for unit in each.written_units]
+    yield from _one_use(values, read)
     for variable in read:
         yield from _implausible(values, variable, kept)
         yield from _unstated_unit(values, variable, elsewhere)
         yield from _assumed_in_blanks(values, variable, kept)
         yield from _against_parts(values, variable, kept)
-        if spelling(variable.name) in ("fc", "fco") and variable.column:
+        if spelling(variable.name) in ("fc", "fco"):
             yield from _not_of_cylinders(values, variable, kept)
         if variable.name == "t_frp" and values.declared("t_frp"):
             yield from _one_layer_or_all(values, variable, kept)
+
+
+def _one_use(values: Values, read: list[Variable]) -> Remarks:
+    """One column is two inputs only if the user says so, or heads it "D or b"."""
+    users: dict[Column, str] = {}
+    measurable = values.model.measurable - values.naming.derived.keys() if values.model else set()
+    for name, column in ((each.name, each.column) for each in read if each.name in measurable):
+        both = {users.setdefault(column, name), name} if column else set()
+        if column and len(both) > 1 and both != {"b", "diameter"} and both - values.naming.given:
+            yield Kind.AMBIGUOUS.error(
+                f'{values.table.name}: the column "{column.heading}" would be both {users[column]} '
+                f"and {name}. Give the other its own, as in ",
+                Setting("columns", name, HEADING),
+                ". If one column is both, name it for each.",
+                columns=[column.heading],
+            )
 
 
 def _implausible(values: Values, variable: Variable, kept: Array) -> Remarks:
@@ -200,62 +219,58 @@ def _against_parts(values: Values, variable: Variable, kept: Array) -> Remarks:
 def _not_of_cylinders(values: Values, strength: Variable, kept: Array) -> Remarks:
     """The models rest on the strength of cylinders, which is about 0.8 of that of cubes."""
     name, column, columns = strength.name, strength.column, values.columns
-    assert column
-    if {"fc", "fco"} & columns.named.keys() or strength.redefined:
-        if (
-            "fcu" in [claim.name for claim in columns.about[column].claims]
-            and not strength.redefined
-        ):
-            yield Kind.DOUBT(
-                f'"{column.heading}" is used as {name} as it stands, though it seems to be the cube strength.',
-                columns=[column.heading],
-            )
+    if column is None or strength.redefined:
         return
-    ratio, cube = (strength.values / columns.numbers("fcu"))[kept], columns.first("fcu")
+    heading, cube = column.heading, columns.first("fcu")
+    if {"fc", "fco"} & columns.named.keys():
+        if "fcu" in [claim.name for claim in columns.about[column].claims]:
+            text = f'"{heading}" is used as {name} as it stands, though it is a cube strength.'
+            yield Kind.DOUBT(text, columns=[heading])
+        return
+    ratio = (strength.values / columns.numbers("fcu"))[kept]
     is_fck = "fck" in map(spelling, written_words(column.name))
     if cube and in_most_rows(ratio < 0.78 if is_fck else np.abs(ratio - 0.67) < 0.01, ratio):
-        problem = (
-            f'"{column.heading}" is {np.nanmedian(ratio):.2f} of "{cube.heading}", so it seems to '
-            "be a prism strength, as in China's codes"
-        )
+        share = f'{np.nanmedian(ratio):.2f} of "{cube.heading}"'
+        problem = f'"{heading}" is {share}, so it seems to be the prism strength of China\'s codes'
         formula = f"0.8*{quoted(cube)}"
     elif "cube" in words(" ".join(column.alternates)):
-        problem, formula = f'"{column.heading}" holds cube strengths', f"0.8*{name}"
-    elif formula := _where_labelled_cubes(values, name, kept):
-        problem = f'some rows of "{column.heading}" are marked as cube strengths'
+        problem, formula = f'"{heading}" holds cube strengths', f"0.8*{name}"
+    elif cubes := _labelled_as_cubes(values, kept):
+        problem = f'some rows of "{heading}" are marked as cube strengths'
+        formula = f"where({cubes}, 0.8*{name}, {name})"
     else:
         if is_fck and not cube:
             yield Kind.DOUBT(
-                f'"{column.heading}" is taken as the measured strength of cylinders. If it is a '
-                "class, give the measured strength. If it is 0.67 of the cube strength, as in "
-                "China's codes, give ",
+                f'"{heading}" is taken as the measured strength of cylinders. If it is a class, '
+                "give the measured strength. If it is 0.67 of the cube strength, as in China's "
+                "codes, give ",
                 Setting("derived", name, f"0.8*{quoted(column)}/0.67", quoted=True),
                 ".",
-                columns=[column.heading],
+                columns=[heading],
             )
         return
     converted = Setting("derived", name, formula, quoted=True)
-    as_it_is = Setting("columns", name, column.heading)
     finding = Kind.DOUBT(
-        f"{values.table.name}: {problem}. The model needs the strength of cylinders. Convert it, as in ",
+        f"{values.table.name}: {problem}. The model needs that of cylinders. Convert it, as in ",
         converted,
         ", or confirm it with ",
-        as_it_is,
+        Setting("columns", name, heading),
         ".",
-        columns=[column.heading],
+        columns=[heading],
     )
     retry = Retry("If a cylinder has 0.8 of a cube's strength", (converted,))
     yield InputError(finding, [retry]) if values.declared(name) else finding
 
 
-def _where_labelled_cubes(values: Values, name: str, kept: Array) -> str:
+def _labelled_as_cubes(values: Values, kept: Array) -> str:
+    """The condition that picks out the rows whose label says so, if any does."""
     for column in values.table.columns:
         is_remark = words(column.name) & {"notes", "note", "remarks", "comments", "comment"}
         if column.is_text and not is_remark and column not in values.columns.ignored:
-            for label in sorted(set(np.array(column.labels, dtype=object)[kept])):
-                for word in (w.split("/")[0] for w in written_words(label)):
-                    if "cube" in words(word):
-                        return f"where(contains({quoted(column)}, '{word.lower()}'), 0.8*{name}, {name})"
+            labels = " ".join(set(np.array(column.labels, dtype=object)[kept])).lower()
+            for word in sorted(set(re.findall(r"[^\W\d_]+", labels))):
+                if "cube" in words(word):
+                    return f"contains({quoted(column)}, '{word}')"
     return ""
 
 

@@ -64,7 +64,9 @@ class Sections:
         if name == "h" and not ((self.kinds == RECTANGLE) & (self.labels != "")).any():
             return None  # no row is called a rectangle, so a model's default may make them square
         is_corner = name == "corner_radius"
-        reason = Kind.MISSING(f"this section needs its {name.replace('_', ' ')}", columns=[name])
+        reason: str = Kind.MISSING(
+            f"this section needs its {name.replace('_', ' ')}", columns=[name]
+        )
         lacking = Variable(
             *(name, np.full(len(rows), np.nan), dict.fromkeys(range(len(rows)), reason), "mm"),
             formula="b/2 for a circle" if is_corner else source,

@@ -6,23 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import HEADING, InputError, Kind, Retry, Setting, kind_of, settings_in
+from confit.findings import InputError, Kind, Setting, kind_of, settings_in
 from confit.models import expression
 from confit.models.model import Model
-from confit.prose import listed, row_runs
+from confit.prose import listed
 from confit.results.reading import DroppedRow, TableRead
-from confit.specimens.offers import missing_column
-from confit.specimens.other_forms import quoted
-from confit.specimens.plausibility import Remarks, impossible, remarks_on
+from confit.specimens.offers import lacking_parts, missing_column
+from confit.specimens.plausibility import impossible, remarks_on
 from confit.specimens.questions import MissingColumn, together
-from confit.specimens.sections import RECTANGLE, UNKNOWN, may_be_height
 from confit.specimens.sheet import Sheet
+from confit.specimens.studies import Studies
+from confit.specimens.suitability import doubts_of_suitability, excluded
 from confit.specimens.values import Values, Variable, behind
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen
 
 # No formula can spell these. The last two have only reasons: rows that are not the model's to fit.
 WEIGHT, GROUP, SHAPE, CONTROL = " weight", " group", " shape", " control"
+_NO_STUDIES = Studies(np.array([], dtype=object), (), [], [], [])
 AS_CONTROL = Kind.CONTROL("an unconfined control")
 
 
@@ -69,69 +70,49 @@ def select(
 ) -> Selection:
     """Raises every question at once. Unless it must `explain`, it offers nothing for a column."""
     table, values = sheet.table, sheet.values(model)
-    found, questions = _variables(values, names, explain)
-    if weights:
-        found[WEIGHT] = weights_of(values, weights)
-    kept, dropped, test = np.arange(len(table.rows)), list(table.origin.left_out), None
-    if sheet.where:
-        try:
-            test = _filter(values, sheet.where)
-        except InputError as error:
-            raise together([*questions, error]) from None
-        kept = np.flatnonzero(np.nan_to_num(test.values))
-        filtered = Kind.FILTERED(f"excluded by the filter {sheet.where}")
-        failing = np.flatnonzero(np.nan_to_num(test.values) == 0).tolist()
-        dropped += [(int(table.rows[i]), test.reasons.get(i, filtered)) for i in failing]
-    read = [
-        each
-        for each in behind([*found.values(), *filter(None, [test])])
-        if each is not test and each is not found.get(WEIGHT)
-    ]
+    found, questions = _variables(values, model, names, explain)
+    found |= {WEIGHT: weights_of(values, weights)} if weights else {}
+    try:
+        passing = _filter(values, sheet.where)
+    except InputError as error:
+        raise together([*questions, error]) from None
+    kept = np.flatnonzero(np.nan_to_num(passing.values))
+    parts = [*(found[name] for name in names if name in found), *passing.parts]
+    read = behind([*parts, *(found[WEIGHT].parts if weights else ())])
+
+    outside, tests = excluded(values, model)
     reasons = {name: each.reasons for name, each in found.items()}
     reasons[CONTROL] = dict.fromkeys(_controls(sheet, model, read), AS_CONTROL)
-    reasons[SHAPE], tests = _excluded(values)
-    reasons[SHAPE] = reasons[SHAPE] | sheet.specimens.outside(model)
-    taken = np.setdiff1d(kept, [*reasons[CONTROL], *reasons[SHAPE]]).astype(int)
-    for variable in behind(found.values()):
+    reasons[SHAPE] = outside | sheet.specimens.outside(model)
+    taken = kept[~np.isin(kept, [*reasons[CONTROL], *reasons[SHAPE]])]
+    for variable in read:
         reasons[SHAPE] |= impossible(values, variable, taken)
 
-    remarks = [*_one_use(values, read), *remarks_on(values, read, taken)]
-    remarks += _of_the_specimens(sheet, model, read, taken)
+    remarks = [
+        *remarks_on(values, read, taken),
+        *doubts_of_suitability(sheet, values, model, taken),
+    ]
+    if sheet.controls and model.name != "formula":
+        remarks += sheet.controls.against(read)
     if questions := [*questions, *(each for each in remarks if isinstance(each, InputError))]:
         raise together(questions)
-    consulted = behind([*read, *tests, *filter(None, [test])], consulted=True)
-    warnings = [*table.origin.warnings, *(w for each in consulted for w in each.warnings)]
-    warnings += [each for each in remarks if isinstance(each, str)]
-    notes = [
-        *table.origin.notes,
-        *(n for each in (*read, *filter(None, [test])) for n in each.notes),
-    ]
-    notes += _notes(sheet, model, found)
-    used = {column for each in consulted for column in (each.column, *each.evidence) if column}
-    groups = None
-    if studies := sheet.studies:
-        groups = studies.groups[sheet.copies.original]
-        missing = Kind.BLANK(f"{studies.names[0]} is missing", columns=studies.names[:1])
-        reasons[GROUP] = dict.fromkeys(np.flatnonzero(groups == "").tolist(), missing)
-        notes, warnings, used = (
-            notes + studies.notes,
-            warnings + studies.warnings,
-            used | {*studies.columns},
-        )
+
+    consulted = behind([*read, *tests, passing], consulted=True)
+    studies, labels = sheet.studies or _NO_STUDIES, _labels(values, label)
+    groups = studies.groups[sheet.copies.original] if sheet.studies else None
+    blank = Kind.BLANK(f"{listed(studies.names)} is missing", columns=studies.names)
+    reasons[GROUP] = dict.fromkeys(np.flatnonzero(studies.groups == "").tolist(), blank)
+    warnings = [*table.origin.warnings, *(text for each in consulted for text in each.warnings)]
+    warnings += [*(each for each in remarks if isinstance(each, str)), *studies.warnings]
     if sheet.group is not None:
-        warnings += sheet.copies.warning(table.rows, studies and studies.groups, kept)
-    labelled = (
-        [values.column(label, typed=True)]
-        if label
-        else [c for c in table.columns if names_specimen(c.name)]
-    )
-    labels = (
-        values.labels(label)
-        if label
-        else labelled[0].labels
-        if labelled and labelled[0]
-        else [""] * len(table.rows)
-    )
+        warnings += sheet.copies.warning(
+            table.rows, studies.groups if sheet.studies else None, kept
+        )
+    used = {column for each in consulted for column in (each.column, *each.evidence) if column}
+    used |= set(studies.columns)
+    filtered = Kind.FILTERED(f"excluded by the filter {sheet.where}")
+    failing = np.flatnonzero(np.nan_to_num(passing.values) == 0).tolist()
+    dropped = [(int(table.rows[i]), passing.reasons.get(i, filtered)) for i in failing]
     place = {position: i for i, position in enumerate(kept.tolist())}
     selection = Selection(
         model=model,
@@ -143,23 +124,27 @@ def select(
         positions=kept,
         rows=table.rows[kept],
         tables=np.full(len(kept), table.name, dtype=object),
-        labels=np.array(labels, dtype=object)[kept],
+        labels=np.array(labels.labels, dtype=object)[kept],
         groups=None if groups is None else groups[kept],
-        dropped=[DroppedRow(row=row, reason=why, table=table.name) for row, why in dropped],
+        dropped=[
+            DroppedRow(row=row, reason=why, table=table.name)
+            for row, why in (*table.origin.left_out, *dropped)
+        ],
         warnings=[each for each in dict.fromkeys(warnings) if not _is_heeded(each, sheet.where)],
         unused=_unused(sheet, used, kept),
         read={each.label: each for each in read},
         consulted=consulted,
-        used=used | set(filter(None, labelled)),
+        used=used | {labels},
     )
-    selection.sources = [_account(sheet, selection, names, notes)]
+    notes = [*(text for each in (*read, passing) for text in each.notes), *studies.notes]
+    selection.sources = [_account(sheet, selection, names, [*notes, *_notes(sheet, model, found)])]
     return selection
 
 
 def _variables(
-    values: Values, names: Sequence[str], explain: bool
+    values: Values, model: Model, names: Sequence[str], explain: bool
 ) -> tuple[dict[str, Variable], list[InputError]]:
-    assert values.model
+    """Those that can be had, and a question for each of the others."""
     found, questions, missing = {}, [], dict[str, InputError]()
     for name in names:
         try:
@@ -168,147 +153,28 @@ def _variables(
             missing[error.names[0]] = error
         except InputError as error:
             questions.append(error)
-    for name, error in missing.items():
+    for name in list(missing):
         # One that would follow from another that is missing needs no question of its own.
-        parts = expression.names(expression.parse(values.model.defaults.get(name, "0")))
-        if not (parts and all(p in missing or values.obtainable(p) for p in parts)) or name in (
-            "b",
-            "f_frp",
-        ):
-            is_own = name in values.model.measurable and explain
-            questions.append(missing_column(values, name) if is_own else error)
-    return found, questions or list(missing.values())
+        if (lacking := lacking_parts(values, name)) and missing.keys() >= set(lacking):
+            del missing[name]
+        elif explain and name in model.measurable:
+            missing[name] = missing_column(values, name)
+    return found, [*questions, *missing.values()]
 
 
 def _controls(sheet: Sheet, model: Model, read: list[Variable]) -> list[int]:
     """A formula is fitted to the rows that it is given, unless it needs the controls."""
-    needs_them = model.name != "formula" and {"fco", "fc"} & set(model.inputs)
-    needs_them = needs_them or sheet.naming.controls or any(v.origin == "controls" for v in read)
+    has_fco = model.name != "formula" and {"fco", "fc"} & set(model.inputs)
+    needs_them = has_fco or sheet.naming.controls or any(v.origin == "controls" for v in read)
     return np.flatnonzero(sheet.controls.rows).tolist() if sheet.controls and needs_them else []
 
 
-def _excluded(values: Values) -> tuple[dict[int, str], list[Variable]]:
-    """The rows that one of the model's exclusions describes, with why; and the tests of that."""
-    found, tests = dict[int, str](), []
-    for exclusion in values.model.exclusions if values.model else ():
-        try:
-            test = values.compute("the model's scope", exclusion.when, typed=False)
-        except MissingColumn:  # the table does not say
-            continue
-        reason = Kind.OUTSIDE(f"outside the model, which is for {exclusion.because}")
-        unreadable = {
-            i: why for i, why in test.reasons.items() if kind_of(why) in (Kind.CELL, Kind.UNIT)
-        }
-        found = (
-            unreadable | dict.fromkeys(np.flatnonzero(test.values == 1).tolist(), reason) | found
-        )
-        tests.append(test)
-    return found, tests
-
-
-def _one_use(values: Values, read: list[Variable]) -> Remarks:
-    """One column is two inputs only if the user says so."""
-    users: dict[Column, str] = {}
-    for variable in read:
-        name, column = variable.name, variable.column
-        if not (column and values.model and name in values.model.measurable):
-            continue
-        first = users.setdefault(column, name)
-        is_meant = {first, name} <= values.naming.columns.keys() or {first, name} == {
-            "b",
-            "diameter",
-        }
-        if (
-            first != name
-            and not is_meant
-            and not (variable.redefined or first in values.naming.derived)
-        ):
-            yield Kind.AMBIGUOUS.error(
-                f'{values.table.name}: the column "{column.heading}" would be both {first} and '
-                f"{name}. Give the other its own, as in ",
-                Setting("columns", name, HEADING),
-                ". If one column is both, name it for each.",
-                columns=[column.heading],
-            )
-
-
-def _of_the_specimens(sheet: Sheet, model: Model, read: list[Variable], taken: Array) -> Remarks:
-    """Where the sheet leaves in doubt whether the specimens are the model's."""
-    table, sections, values = sheet.table, sheet.specimens.sections, sheet.values(model)
-    column, unknown = sections.column, taken[sections.kinds[taken] == UNKNOWN]
-    if (
-        column
-        and model.shape
-        and len(unknown)
-        and len(codes := set(np.array(column.labels)[taken])) > 1
-    ):
-        codes = {column.labels[i] for i in unknown} - {""}
-        yield Kind.AMBIGUOUS.error(
-            f'{table.name}, {row_runs(table.rows[unknown].tolist())}, column "{column.heading}": '
-            f'"{column.labels[unknown[0]]}" does not show the shape of the section, and {model.name} is for a '
-            f"{model.shape} alone. Choose those rows with ",
-            Setting("where"),
-            ".",
-            rows=table.rows[unknown],
-            columns=[column.heading],
-            retries=[
-                Retry(
-                    f"If {each} means a {model.shape}",
-                    (
-                        Setting(
-                            "where",
-                            value=f"{quoted(column)} == {each!r}"
-                            if column.is_text
-                            else f"{quoted(column)} == {each}",
-                        ),
-                    ),
-                )
-                for each in sorted(codes)[:4]
-            ],
-        )
-    mixed = sorted(
-        {RECTANGLE if k == "square" else k for k in set(sections.kinds[taken])} - {UNKNOWN}
-    )
-    if model.name == "formula" and model.equations and len(mixed) > 1 and column:
-        alike = f'"{column.heading}" shows sections of several shapes ({listed(mixed)}), and the formula treats them alike. Choose one with '
-        yield Kind.DOUBT(
-            alike, Setting("where"), ", if that is not meant.", columns=[column.heading]
-        )
-    prisms = (sections.kinds == RECTANGLE) & bool(model.shape != "circle")
-    if (
-        "h" in model.measurable
-        and model.kind not in ("", "columns")
-        and (depth := may_be_height(values, prisms))
-    ):
-        square, deep = (Setting("columns", name, depth.heading) for name in ("length", "h"))
-        yield Kind.AMBIGUOUS.error(
-            f'{table.name}: "{depth.heading}" is at least twice the width, so it may be the '
-            "height of the specimens. If they are square, give ",
-            square,
-            ". If it is the depth of the section, give ",
-            deep,
-            ".",
-            columns=[depth.heading],
-            retries=[Retry("If they are square", (square,)), Retry("If it is the depth", (deep,))],
-        )
-    if model.kind in ("wraps", "straps", "ties") and len(
-        rows := table.rows[taken[sheet.specimens.slender[taken]]]
-    ):
-        slender = f"The specimens in {row_runs(rows.tolist())} are slender, and the model is for short ones."
-        yield Kind.OUTSIDE(slender, rows=rows)
-    if (
-        model.exclusions
-        and (values.numbers("strip_width")[taken] > 0).any()
-        and not values.has("strip_spacing")
-    ):
-        yield Kind.MISSING(
-            f"{model.name} is for a full wrap. {table.name} gives strip_width but not "
-            "strip_spacing, so every specimen is taken to have one. Add it to have them checked.",
-            columns=["strip_spacing"],
-        )
-    for variable in read if sheet.controls and model.name != "formula" else ():
-        if variable.name in ("fco", "fc") and sheet.controls:
-            yield from sheet.controls.against(variable)
+def _labels(values: Values, label: str | None) -> Column:
+    if label:
+        labels = values.labels(label)
+        return values.column(label, typed=True) or Column(label, label, None, labels)
+    named = (column for column in values.table.columns if names_specimen(column.name))
+    return next(named, None) or Column("", "", None, [""] * len(values.table.rows))
 
 
 def _notes(sheet: Sheet, model: Model, found: dict[str, Variable]) -> Iterator[str]:
@@ -317,22 +183,21 @@ def _notes(sheet: Sheet, model: Model, found: dict[str, Variable]) -> Iterator[s
         yield Kind.MODEL("There is no column for fl. ", model.notes[0])
     # A control's ultimate strain may be its strain at the peak, or may lie well beyond it.
     controls, eco, ecu = sheet.controls, found.get("eco"), found.get("ecu")
-    if controls and eco and ecu and ecu.column and eco.origin == "default":
-        if len(strains := ecu.values[controls.rows & np.isfinite(ecu.values)]):
-            yield Kind.DEFAULT(
-                f'eco = {eco.formula} is assumed. Under "{ecu.column.heading}" the controls average '
-                f"{strains.mean():.3g}; if that is their strain at the peak stress, give ",
-                Setting("derived", "ecc", "ecu", quoted=True),
-                " to use it.",
-                columns=[ecu.column.heading],
-            )
+    if not (controls and eco and ecu and ecu.column and eco.origin == "default"):
+        return
+    if len(strains := ecu.values[controls.rows & np.isfinite(ecu.values)]):
+        yield Kind.DEFAULT(
+            f'eco = {eco.formula} is assumed. Under "{ecu.column.heading}" the controls average '
+            f"{strains.mean():.3g}; if that is their strain at the peak stress, give ",
+            Setting("derived", "ecc", "ecu", quoted=True),
+            " to use it.",
+            columns=[ecu.column.heading],
+        )
 
 
 def _is_heeded(warning: str, where: str | None) -> bool:
     """Whether the filter is the very one that the warning proposes."""
-    return any(
-        each.name == "where" and each.value == where for each in settings_in(warning) if where
-    )
+    return Setting("where", value=where or "") in settings_in(warning)
 
 
 def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selection:
@@ -416,14 +281,16 @@ def _account(
         title=origin.title,
         source=origin.source,
         columns=tuple(variable.account() for variable in selection.read.values()),
-        notes=tuple(dict.fromkeys(notes)),
+        notes=tuple(dict.fromkeys([*origin.notes, *notes])),
         errata=tuple(erratum for erratum in origin.errata if erratum.column in headings),
         specimens=summary(sheet, selection, np.delete(selection.positions, sorted(lacking))),
         unused=not_used(sheet, selection.used),
     )
 
 
-def _filter(values: Values, where: str) -> Variable:
+def _filter(values: Values, where: str | None) -> Variable:
+    if not where:
+        return Variable("the filter", np.ones(len(values.table.rows)))
     tree = expression.parse(where)
     if tree.op in ("name", "number", "+", "-", "*", "/", "^"):
         raise Kind.SETTING.error(

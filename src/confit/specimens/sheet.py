@@ -30,7 +30,7 @@ _TABLES = {"columns": "columns", "units": "units", "derived": "derived", "set": 
 
 
 class Sheet:
-    """`group` names the columns of each row's study: None for no studies, and empty to find them."""
+    """`group` has the columns that name each row's study. It is empty to find them, or None."""
 
     def __init__(
         self,

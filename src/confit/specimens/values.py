@@ -230,9 +230,9 @@ class Values:
 
     def _from_sheet(self, name: str, typed: bool) -> Variable | None:
         twin, given = _TWINS.get(name, ""), self.naming.given
-        if name not in given and (self._is_derived(twin) or twin in self.naming.constants):
-            if not self._deriving or not self.column(name, typed):
-                return self.get(twin)
+        has_twin = name not in given and (self._is_derived(twin) or twin in self.naming.constants)
+        if has_twin and not (self._deriving and self.column(name, typed)):
+            return self.get(twin)
         known = vocabulary_name(name) or name
         column = None if name in self.naming.constants else self.column(name, typed)
         found = self._constant(name) if name in self.naming.constants else None
@@ -244,7 +244,7 @@ class Values:
         # A formula's b or h is a column, and no side of a section.
         for form in self.forms if not (typed and found and len(name) == 1) else ():
             found = form(self, known, found) or found
-        return found or (column and self.from_column(name, column, None))
+        return self.from_column(name, column, None) if column and not found else found
 
     def _is_ratio(self, column: Column, name: str) -> bool:
         quantity = self.declared(name) or known_quantity(name)
