@@ -38,6 +38,8 @@ benchmarks: .venv/installed-dev$(EXTRAS)
 	$(BIN)/python benchmarks/peer_mixed.py
 	$(BIN)/python benchmarks/unused_columns.py
 	$(BIN)/python benchmarks/page.py
+	$(BIN)/python benchmarks/comparing.py
+	$(BIN)/python benchmarks/sheets.py
 
 # Whether recalibration helps: on real tests, and then on simulated ones.
 trust: .venv/installed-dev$(EXTRAS)

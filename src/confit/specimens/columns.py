@@ -15,6 +15,7 @@ from confit.findings import InputError, Kind, Retry, Setting
 from confit.models.quantities import Quantity
 from confit.specimens.conversion import Converted, convert
 from confit.specimens.headings import (
+    RESULTS,
     Claim,
     Likeness,
     describe,
@@ -102,7 +103,8 @@ class Columns:
         def rank(pair: tuple[Column, Claim]) -> tuple[bool, bool, bool, int, int]:
             column, claim = pair
             role = _ROLES[self.about[column].role]
-            return not column.is_text, not claim.loose, not column.part_of, role, claim.likeness
+            is_sure = not claim.loose or (claim.name in RESULTS and role == _ROLES["measured"])
+            return not column.is_text, is_sure, not column.part_of, role, claim.likeness
 
         live = {None, *(self.confinement or ("wraps", "straps", "tubes", "ties"))}
         claims = [

@@ -1,5 +1,8 @@
 """Where a heading has two usual meanings, the rest of the sheet decides between them."""
 
+import re
+from itertools import product
+
 import numpy as np
 
 from confit.arrays import Array
@@ -14,8 +17,10 @@ from confit.vocabulary import spelling, words
 def cross_checked(columns: Columns) -> Columns:
     for check in (_radius, _second_side, _height, _thickness_of_a_ply):
         check(columns)
-    for check in (_bare_strength, _coupon_strain, _calculated_load):
+    for check in (_eccentricity, _bare_strength, _coupon_strain):
         check(columns)
+    for name in ("p", "fcc"):
+        _calculated_result(columns, name)
     return columns
 
 
@@ -52,9 +57,10 @@ def _second_side(columns: Columns) -> None:
         if not diameter or in_most_rows(b < d / 2, b, d):
             columns.move(width, "strap_width")
         return
-    is_side = "tubes" in columns.confinement or in_most_rows((b >= d / 2) & (b <= 2 * d), b, d)
-    if is_side and diameter and not _has(columns, "h") and np.isfinite(b[np.isfinite(d)]).all():
-        columns.move(diameter, "h")
+    if diameter and not _has(columns, "h") and np.isfinite(b[np.isfinite(d)]).all():
+        most = 4 if "tubes" in columns.confinement else 2
+        is_side = in_most_rows((most * b >= d) & (b <= most * d), b, d)
+        columns.move(*((diameter, "h") if is_side else (width, None)))
 
 
 def _height(columns: Columns) -> None:
@@ -86,8 +92,17 @@ def _thickness_of_a_ply(columns: Columns) -> None:
         )
 
 
+def _eccentricity(columns: Columns) -> None:
+    """A column headed ecc holds strains, unless it is often 0."""
+    column = _guessed(columns, "ecc")
+    if column and column.name.lower() == "ecc" and (column.numbers.values == 0).sum() > 1:
+        columns.move(column, "e")
+
+
 def _bare_strength(columns: Columns) -> None:
     """A "strength", or a wrapped specimen's fcu, is whichever of fco and fcc the sheet lacks."""
+    if _has(columns, "fcc") and (deviator := _guessed(columns, "deviator")):
+        columns.move(deviator, None)  # q may then be anything
     column = _guessed(columns, "strength")
     confining = ("fl", "plies", "layers", "t_frp", "rho_v")
     has_fco = _has(columns, "fco", "fc") or any((columns.numbers(n) == 0).any() for n in confining)
@@ -121,7 +136,8 @@ def _coupon_strain(columns: Columns) -> None:
         # A data sheet's strain is often rounded, but it is the same for every specimen of a fabric.
         by_fabric = len(np.unique(pairs, axis=0)) == len(set(pairs[:, 0])) <= len(pairs) / 3
         near = np.abs(ratio - 1) < (0.2 if by_fabric else 0.02)
-        is_sure = "hoop" in words(column.name) or spelling(column.name) in ("eh", "ehrup", "ecu")
+        is_sure = "hoop" in words(column.name) or spelling(column.name) in ("eh", "ehrup")
+        is_sure |= spelling(column.name) == "ecu" and not by_fabric
         if in_most_rows(near, ratio) and not is_sure:
             columns.move(column, "coupon" if _has(columns, "efu") else "efu")
             columns.notes["efu"] = Kind.READING(
@@ -131,19 +147,20 @@ def _coupon_strain(columns: Columns) -> None:
             )
 
 
-def _calculated_load(columns: Columns) -> None:
-    """A ratio of two loads, such as Ne/Nu, shows that one of them is calculated."""
-    chosen = _guessed(columns, "p")
+def _calculated_result(columns: Columns, name: str) -> None:
+    """A column that holds the ratio of two results, as Ne/Nu does, shows that one is calculated."""
+    chosen = _guessed(columns, name)
     if not chosen or columns.about[chosen].role == "measured":
         return
-    by_name = {spelling(column.name): column for column in columns.table.columns}
-    marked = set(map(spelling, entry("p")["measured"].split()))
-    pairs = [[*map(spelling, about.ratio)] for about in columns.about.values() if about.ratio]
-    for pair in pairs:
-        top, bottom = map(by_name.get, pair)
-        if not (top and bottom and {top, bottom} & set(columns.holding["p"])):
-            continue
-        if len(tests := marked.intersection(pair)) == 1:
-            columns.holding["p"] = [by_name[tests.pop()]]
-        elif top in columns.unread and columns.about[top].dimension == "N":
-            columns.holding["p"] = [top, bottom]  # tests are usually divided by predictions
+    unit, marked = entry(name)["unit"], entry(name).get("measured", "").split()
+    rivals = [each for each in columns.unread if columns.about[each].dimension == unit]
+    ratios = [c for c, about in columns.about.items() if not (about.dimension or c.is_text)]
+    for other, ratio in product([*columns.holding[name][1:], *rivals], ratios):
+        for top, bottom in ((chosen, other), (other, chosen)):
+            share = top.numbers.values / bottom.numbers.values
+            gap = np.abs(share - ratio.numbers.values)
+            if in_most_rows((gap < 0.006) & (np.abs(np.log(share)) < 0.7), gap):
+                tests = [c for c in (top, bottom) if re.sub(r"[\W_]", "", c.name) in marked]
+                # Tests are usually divided by predictions, but that is too little to go by.
+                columns.holding[name] = tests or list(dict.fromkeys([top, *columns.holding[name]]))
+                return

@@ -11,9 +11,11 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import ConfitError, InputError, Kind, Retry, Setting, joined
 from confit.models.model import Model
-from confit.specimens.headings import entry
+from confit.specimens.cross_checks import in_most_rows
+from confit.specimens.headings import RESULTS, entry
 from confit.specimens.identity import LONGEST_STUB
 from confit.specimens.offers import could_be, is_plausible
+from confit.specimens.other_forms import quoted
 from confit.specimens.questions import MissingColumn, questions_in, together
 from confit.specimens.sample import terms_of
 from confit.specimens.selection import CONTROL, SHAPE, Selection, select
@@ -27,6 +29,7 @@ _ROUNDS = 4
 _HARMLESS = 0.06  # a misfit that leaves nothing to explain
 _WEAKER = np.log(0.88)  # than the other tests, if a row is eccentric, slender or hollow
 _CONTRADICTED = np.log(2)
+_AS_STUBS = "The specimens are taken as stubs"
 _MOST_ROWS = 300  # of a model that analyses a section
 
 
@@ -108,8 +111,15 @@ def _of_a_wrap(values: Values, selection: Selection) -> Iterator[Alternative]:
             if is_plausible(column, plies) and np.nanstd(column.numbers.values):
                 both = _as("plies", column), _as("t_ply", thickness)
                 yield Alternative(column, "the number of layers", both, assumed)
-    strain = own.get("eh")
-    if strain and words(strain.name) & {"hoop", "rupture"} == {"rupture"} and not values.has("efu"):
+    if not (strain := own.get("eh")):
+        return
+    share = values.numbers("eh") / values.numbers("efu")
+    may_be_any = (
+        np.isnan(share).all()
+        and "hoop" not in words(strain.name)
+        and "rupture" in words(strain.name)
+    )
+    if may_be_any or in_most_rows(np.abs(share - 1) < 0.02, share):
         assumed = f'"{strain.heading}" is taken as the hoop strain measured on the specimens'
         yield Alternative(strain, "the coupons' strain", (_as("efu", strain),), assumed)
 
@@ -118,13 +128,18 @@ def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Altern
     """An unread length may show that a specimen is slender, eccentric or hollow."""
     columns, kind = values.columns, selection.model.kind
     width = np.fmax(values.numbers("diameter"), values.numbers("b"))
+    if kind == "tubes" and not values.has("length") and (ratio := columns.first("slenderness")):
+        # It is 4L/D, or the relative slenderness if some values are below 1.
+        limit = 0.5 if (ratio.numbers.values < 1).any() else 4 * LONGEST_STUB
+        stubs = (Setting("where", value=f"{quoted(ratio)} <= {limit}"),)
+        yield Alternative(ratio, "the columns' slenderness", stubs, _AS_STUBS, leaves_out=True)
     for column in columns.unread if kind != "columns" else ():
         share = columns.numbers("e", column) / width
         if columns.about[column].dimension not in (None, "mm") or (share < 0).any():
             continue
         if kind == "tubes" and not values.has("length") and (share > LONGEST_STUB).any():
-            assumed, settings = "The specimens are taken as stubs", (_as("length", column),)
-            yield Alternative(column, "their length", settings, assumed, leaves_out=True)
+            settings = (_as("length", column),)
+            yield Alternative(column, "their length", settings, _AS_STUBS, leaves_out=True)
         elif (share > 0.05).any() and not (share > 2).any():
             # A hole leaves a row out just as an eccentricity does.
             settings = (_as("inner" if values.has("e") else "e", column),)
@@ -158,12 +173,12 @@ def weigh(sheet: Sheet, selection: Selection) -> None:
     If they favour the column, confit asks. If they cannot tell, it warns.
     """
     model, values = selection.model, sheet.values(selection.model)
-    taken = selection.used & set(sheet.columns.unread)
+    taken = selection.used & {*sheet.columns.unread, sheet.columns.first("slenderness")}
     sources = (_in_place_of_defaults, _of_a_wrap, _of_other_specimens) if model.kind else ()
     others = [
         each for find in sources for each in find(values, selection) if each.column not in taken
     ]
-    before, questions = log_ratios(sheet, model) if others else None, dict[Column, InputError]()
+    before, questions = log_ratios(sheet, model) if others else None, dict[str | None, InputError]()
     for column, meaning, settings, assumed, leaves_out in others:
         is_length = sheet.columns.about[column].dimension == "mm"
         favoured: bool | None = None if is_length or not leaves_out else False
@@ -174,6 +189,8 @@ def weigh(sheet: Sheet, selection: Selection) -> None:
                 if leaves_out
                 else _is_closer(before, after)
             )
+            # The models of tubes are too close to the tests to be the cause.
+            favoured = True if favoured is None and model.kind == "tubes" else favoured
         heading, keeping = f'"{column.heading}"', _as("eh", column)
         if column not in selection.used:
             assumed += f", and the column {heading} is not used"
@@ -182,8 +199,8 @@ def weigh(sheet: Sheet, selection: Selection) -> None:
         doubt = Kind.DEFAULT(assumed, *remedy, columns=[column.heading])
         if favoured is None:
             selection.warnings.append(doubt)
-        elif favoured and column not in questions:
-            questions[column] = Kind.DEFAULT.error(
+        elif favoured and settings[0].key not in questions:
+            questions[settings[0].key] = Kind.DEFAULT.error(
                 f"{sheet.table.name}: ",
                 doubt,
                 " The tests suggest that it is; if not, give ",
@@ -203,16 +220,15 @@ def _with_best_answer_first(sheet: Sheet, model: Model | None, question: ConfitE
     if model is None or not question.retries:
         return
     misfits = {each: misfit(sheet.answered(each.settings), model) for each in question.retries}
-    is_guess = isinstance(question, MissingColumn)
-    if is_guess or min(misfits.values()) < _CONTRADICTED:
+    if isinstance(question, MissingColumn) or min(misfits.values()) < _CONTRADICTED:
+        first = question.retries[0].settings[0]
+        is_guess = first.name in ("columns", "units")
         kept = [
-            each
-            for each, found in misfits.items()
-            if not _CONTRADICTED < found < np.inf
-            or each.settings[0].name not in ("columns", "units")
+            k for k, found in misfits.items() if not (is_guess and _CONTRADICTED < found < np.inf)
         ]
-        # Leaving rows out, or a column, is the user's to say: the closest fit is no guide to it.
-        by_fit = all(each.settings[0].name in ("columns", "units", "where") for each in kept)
+        # Of two results, the closer to the model is as likely to be the calculated one.
+        is_input = isinstance(question, MissingColumn) and first.key not in RESULTS
+        by_fit = is_input or first.name in ("units", "where")
         question.retries = tuple(sorted(kept, key=misfits.__getitem__) if by_fit else kept)
 
 
@@ -237,8 +253,12 @@ def asking_once(sheet: Sheet, attempt: Callable[[Sheet], Result], model: Model |
             break
         try:
             attempt(sheet := sheet.answered(settings))
-            break
+            left: tuple[ConfitError, ...] = ()
         except InputError as error:
-            seen = {each.finding.columns for each in asked}
-            new = [q for q in questions_in(error) if q.retries and q.finding.columns not in seen]
+            left = questions_in(error)
+        # One answer may settle another question, as naming the pressure shows the controls.
+        still = {each.finding.columns for each in left}
+        asked = [each for each in asked if each.retries or each.finding.columns in still]
+        seen = {each.finding.columns for each in asked}
+        new = [each for each in left if each.retries and each.finding.columns not in seen]
     raise together(asked)

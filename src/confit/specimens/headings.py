@@ -27,6 +27,7 @@ _NOUNS = {
 _OWNERS = {"strap", "wrap", "tie", "hoop", "spiral", "bar", "core", "tube", "cube", "inner"}
 _SYMBOL = r"[^\W\d][\w'′’,]{0,7}"
 _RATIO = re.compile(rf"(?:^|[\s(\[,])({_SYMBOL}) ?/ ?({_SYMBOL})(?:$|[\s)\]])")
+_DEVIATOR = re.compile(r"(?:σ|sigma|s)_?[1₁] ?[-−–] ?(?:σ|sigma|s)_?[3₃]f?|stress difference", re.I)
 _EXPRESSION = re.compile(
     rf"/ ?{_SYMBOL}\)? ?[-−–+] ?[0-9]|(?<!\w)([fεe])\S{{1,4}} ?[-−–+] ?\1['′’]?c\w?(?!\w)"
 )
@@ -256,6 +257,7 @@ def describe(column: Column) -> Description:
 def describe_heading(
     name: str, above: tuple[str, ...] = (), unit: str | None = None
 ) -> Description:
+    name = _DEVIATOR.sub(" deviator ", name).strip()
     ratio = _ratio(name)
     if ratio and unit and {spelling(each) for each in ratio} == {"b", "d"}:
         name, ratio = " or ".join(ratio), None  # D/B (mm)

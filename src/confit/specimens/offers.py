@@ -30,8 +30,8 @@ def lacking_parts(values: Values, name: str) -> list[str]:
 def missing_column(values: Values, name: str) -> MissingColumn:
     table, quantity = values.table, values.declared(name) or known_quantity(name)
     lacking = lacking_parts(values, name)
-    for column, each in conversions(values, name):
-        if "usual" in each:
+    for each in conversions(values, name):
+        if "usual" in each and (column := values.columns.first(each["from"])):
             converted = Setting("derived", name, each["usual"].format(quoted(column)), quoted=True)
             remedy = Kind.MISSING(
                 f'"{column.heading}" {each["why"]} Convert it, as in ', converted, "."

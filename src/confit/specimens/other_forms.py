@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -171,22 +170,22 @@ def from_strips(values: Values, name: str, found: Variable | None) -> Variable |
     return replace(whole, parts=made.parts).without_default()
 
 
-def conversions(values: Values, name: str) -> list[tuple[Column, dict[str, Any]]]:
-    """The vocabulary's ways to the quantity from a column that the sheet has."""
+def conversions(values: Values, name: str) -> list[dict[str, str]]:
+    """The vocabulary's ways to the quantity from another that the sheet has."""
     shape = values.model.shape if values.model else None
-    return [
-        (column, each)
-        for each in vocabulary()["conversions"]
-        if name in each["to"].split() and each.get("shape", shape) == shape
-        if (column := values.columns.first(each["from"]))
-    ]
+    ways = (each for each in vocabulary()["conversions"] if name in each["to"].split())
+    return [each for each in ways if each.get("shape", shape) == shape and values.has(each["from"])]
 
 
 def from_conversion(values: Values, name: str, found: Variable | None) -> Variable | None:
     """Cover to the bar centres from clear cover, say, if the sheet has all that this needs."""
-    for _, each in () if found else conversions(values, name):
+    for each in () if found else conversions(values, name):
         formula = each.get("exact", "").format(each["from"])
-        if formula and all(map(values.has, expression.names(expression.parse(formula)))):
+        if (
+            formula
+            and each["from"] not in values.naming.constants
+            and all(map(values.has, expression.names(expression.parse(formula))))
+        ):
             return values.compute(name, formula, typed=False)
     return None
 

@@ -157,22 +157,23 @@ def _named(label: str, lettered: bool) -> str:
 
 def _from_labels(column: Column) -> tuple[bool, Array] | None:
     """Whether the heading says that it holds shapes, and each row's; None if it holds none."""
-    said = words(column.name) - {"the", "specimen"}
+    said = words(column.name) - {"the", "specimen", "id", "is"}
     headed = "shape" in said or said in ({"section"}, {"section", "type"})
     headed = headed and said <= {"shape", "section", "type", "tube"}
     labels = (column.filled_down() or column.labels) if headed or column.is_text else []
     distinct = set(labels) - {"", "-"}
-    if len(said) == 1 and said < {CIRCLE, SQUARE} and column.is_text:  # "Circular": yes or no
+    if len(said) == 1 and said < {CIRCLE, SQUARE}:  # "Circular": yes or no
         others = RECTANGLE if CIRCLE in said else UNKNOWN
-        answers = {"y": min(said), "t": min(said), "n": others, "f": others}
-        return True, np.array([answers.get(label[:1].lower(), UNKNOWN) for label in labels])
+        answers = dict.fromkeys("yt1", min(said)) | dict.fromkeys("nf0", others)
+        marks = (x[:1].lower() if column.is_text else x for x in column.labels)
+        return True, np.array([answers.get(mark, UNKNOWN) for mark in marks])
     of_strength = said & {"fc", "fco", "strength"} or any("cube" in words(x) for x in distinct)
     if not 0 < len(distinct) <= _MOST_LABELS or of_strength:
         return None
     # Alone, R may as well mean "round".
     lettered = headed and {label.lower() for label in distinct} != {"r"}
     kinds = {label: _named(label, lettered) for label in distinct}
-    if 2 * sum(map(bool, kinds.values())) > len(kinds):
+    if 2 * sum(bool(kinds.get(x)) for x in labels) > sum(x in kinds for x in labels):
         # Among names that are known, one that is not is some other shape.
         return headed, np.array([kinds.get(x, UNKNOWN) or OTHER * (x in kinds) for x in labels])
     return (True, np.array([kinds.get(x, UNKNOWN) for x in labels])) if headed else None

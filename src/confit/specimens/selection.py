@@ -92,6 +92,8 @@ def select(
         *remarks_on(values, read, taken),
         *doubts_of_suitability(sheet, values, model, taken),
     ]
+    lengths = [each for each in behind(tests) if each.name == "length" and each not in read]
+    remarks += remarks_on(values, lengths, taken)  # in metres, every column would pass for a stub
     if sheet.controls and model.name != "formula":
         remarks += sheet.controls.against(read)
     if questions := [*questions, *(each for each in remarks if isinstance(each, InputError))]:

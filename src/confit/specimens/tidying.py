@@ -87,8 +87,8 @@ def _split(column: Column) -> list[Column]:
 def _names(column: Column, numbers: list[float], is_round: bool) -> list[str]:
     """What each number is: as the heading lists them, or else by their proportions."""
     about, count = describe(column), len(numbers)
-    symbols = re.search(r"(?:\w{1,4}(?: ?[×*✕] ?| x |(?<=\w)x)){1,3}\w{1,4}", column.name)
-    listing = _TIMES.split(symbols[0]) if symbols else []
+    symbols = re.search(r"(?:\w+(?: ?[×*✕] ?| x )|\w{1,2}x){1,3}\w+", column.name)
+    listing = re.split(r" ?[×*✕] ?| x |(?<=\w)x(?=[A-Zt])", symbols[0]) if symbols else []
     is_thickness = {claim.name for claim in about.claims} & {"t_frp", "t_ply", "plies"}
     of_wrap = is_thickness or "wrap" in words(column.name) or listing[:1] == ["n"]
     if of_wrap and count == 2 and min(numbers) < 3:

@@ -56,7 +56,7 @@ _PARTS = re.compile(
 )
 # The scatter that journals print after a mean: 40.0 ± 1.2, 40.0 (1.2) or 40.0 (3%).
 _SCATTER = re.compile(
-    r"(?<=[0-9]) ?(?:(?:±|\+/?[-−]) ?[0-9][0-9.,]*(?: ?%)?|\((?:± ?|SD )?[0-9][0-9.,]*(?: ?%)?\))"
+    r"(?<=[0-9]) ?(?:(?:±|\+/?[-−]) ?[0-9][0-9.,]*(?: ?%)?|[(\[](?:± ?|SD )?[0-9][0-9.,]*(?: ?%)?[)\]])"
 )
 _PUNCTUATION = str.maketrans("−–‐‑’", "----'")
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
