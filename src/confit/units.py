@@ -115,7 +115,7 @@ def _factors(text: str) -> tuple[float, tuple[tuple[str, int], ...]] | None:
     """A unit as a number times known words to small powers; None if it is not one."""
     key = re.sub(r"(long|short|micro|per)[ _-]", r"\1", _key(text))
     key = key.replace("**", "").replace("^", "")
-    key = re.sub(r"\s*([*/])\s*", r"\1", key.strip().rstrip("."))
+    key = re.sub(r"\s*([*/])\s*", r"\1", key.strip().rstrip(".").replace("./", "/"))
     if key in _FRACTIONS:
         return _FRACTIONS[key], ()
     if key in _FOREIGN:

@@ -115,6 +115,8 @@ def words(text: str) -> frozenset[str]:
     for word in map(_unaccented, written_words(text)):
         compound = len(word) <= _LONGEST_COMPOUND and (len(word) > 7 or not word.isascii())
         found.update(dictionary().get(word) or (compound and _parts(word)) or [word])
+    if "not" in found and found & {"confined", "confining"}:
+        return frozenset(found - {"not", "confined", "confining"} | {"unconfined"})
     return frozenset(found)
 
 

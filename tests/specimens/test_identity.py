@@ -186,6 +186,22 @@ def test_one_comparison_reads_a_column_in_one_way():
     assert ranking.ranges["fc"] == (35, 55)
 
 
+def test_a_title_between_the_rows_says_how_they_were_loaded(write):
+    lines = (
+        TUBES.assign(**{"Nu (kN)": LOADS * np.repeat([1, 0.7], 4)}).to_csv(index=False).split("\n")
+    )
+    titled = [lines[0], "Series I", *lines[1:5], "Series II: eccentric load", *lines[5:]]
+    assert outcome(fitted(write("\n".join(titled)))) == right(4)
+
+
+def test_partial_wraps_and_true_triaxial_tests_are_left_out():
+    wrap = {"D": 150, "fco": 30, "Ef (GPa)": 250, "eh": 0.01, "t_frp": 0.3, "fcc": [63] * 3 + [45]}
+    labels = ["Full"] * 3 + ["Partial (strips)"]
+    assert outcome(fitted(pd.DataFrame(wrap).assign(Wrapping=labels), L)) == right(3)
+    cell = {"fc": 30, "σ2": [2, 4, 6, 20], "σ3": [2, 4, 6, 6], "σ1": [38.2, 46.4, 54.6, 70]}
+    assert outcome(fitted(cell, R)) == right(3)
+
+
 def test_a_length_in_multiples_of_the_diameter():
     table = TUBES.assign(L=np.where(EVERY_OTHER, 20, 400), L_units=["mm", "ratio_D"] * 4)
     assert outcome(fitted(table.rename(columns={"D (mm)": "D"}))) == right(4)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -32,6 +33,8 @@ from confit.vocabulary import spelling
 
 # A number in N, mm and MPa, or text with a unit; or one of those for each row.
 Constant: TypeAlias = float | str | Sequence[float | str]
+# Each other reading of a sheet that is tried would convert the same columns again.
+_CONVERTED: WeakKeyDictionary[Column, dict[object, Converted]] = WeakKeyDictionary()
 _ROLES = {"measured": 2, "plain": 1, "nominal": 0}  # a column of any other role is no input
 
 
@@ -68,9 +71,8 @@ class Columns:
         units = [table.units_column(column) for column in table.columns]
         self.of_units = set(filter(None, units))
         self.confinement = self._confinement()
+        self.notes: dict[str, str] = {}  # by quantity, where its heading left some doubt
         self.holding = self._assigned()
-        self.notes: dict[str, str] = {}  # by quantity, where the numbers overruled a heading
-        self._converted: dict[object, Converted] = {}
 
     @cached_property
     def _claims(self) -> list[tuple[Column, Claim]]:
@@ -104,7 +106,9 @@ class Columns:
             column, claim = pair
             role = _ROLES[self.about[column].role]
             is_sure = not claim.loose or (claim.name in RESULTS and role == _ROLES["measured"])
-            return not column.is_text, is_sure, not column.part_of, role, claim.likeness
+            is_sure &= claim.likeness > Likeness.GUESSED
+            is_known = not column.is_text and claim.likeness > Likeness.GUESSED
+            return is_known, is_sure, not column.part_of, role, claim.likeness
 
         live = {None, *(self.confinement or ("wraps", "straps", "tubes", "ties"))}
         claims = [
@@ -114,11 +118,14 @@ class Columns:
         ]
         holding = {name: [column] for name, column in self.named.items()}
         taken = set[Column]()
-        for _, equals in groupby(sorted(claims, key=rank, reverse=True), rank):
+        for (*_, how_well), equals in groupby(sorted(claims, key=rank, reverse=True), rank):
             free = [(c, each.name) for c, each in equals if c not in taken]
             for column, name in [(c, name) for c, name in free if name not in holding]:
                 holding[name] = list(dict.fromkeys([*holding.get(name, ()), column]))
                 taken.add(column)
+                if how_well == Likeness.GUESSED:
+                    guess = f'"{column.heading}" is taken as {name}, though not all its words are known.'
+                    self.notes[name] = Kind.READING(guess, columns=[column.heading])
         return holding
 
     def could_hold(self, name: str) -> list[Column]:
@@ -252,11 +259,11 @@ class Columns:
 
     def converted(self, column: Column, name: str, wanted: str | None) -> Converted:
         """The column's numbers in the internal unit `wanted`, or in whichever suits."""
-        if (column, name, wanted) not in self._converted:
-            key = self.unit_key(column, name)
-            found = convert(self.table, column, name, wanted, key, self.naming.units)
-            self._converted[column, name, wanted] = found
-        return self._converted[column, name, wanted]
+        known, units = _CONVERTED.setdefault(column, {}), self.naming.units
+        key = name, wanted, self.unit_key(column, name), *units.items()
+        if key not in known:
+            known[key] = convert(self.table, column, name, wanted, key[2], units)
+        return known[key]
 
     def numbers(self, name: str, column: Column | None = None) -> Array:
         """A quantity's column in internal units; NaN where there is none, or it is in doubt."""

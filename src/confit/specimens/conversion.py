@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from typing import Any
+
 import numpy as np
 
 from confit.arrays import Array
@@ -136,12 +138,11 @@ def convert(
         overrides = f' overrides the heading "{heading}".'
         result.notes.append(Kind.UNIT(setting, overrides, columns=[heading]))
     units_column = table.units_column(column)
-    own = list(units_column.labels) if units_column else [""] * len(present)
-    for position, text in numbers.units.items():
-        own[position] = text
-    positions: dict[str, list[int]] = {}
-    for position in np.flatnonzero(present).tolist():
-        positions.setdefault(own[position], []).append(position)
+    positions: dict[str, Any] = {"": np.flatnonzero(present)} if present.any() else {}
+    if units_column or numbers.units:
+        own, positions = units_column.labels if units_column else [""] * len(present), {}
+        for i in np.flatnonzero(present).tolist():
+            positions.setdefault(numbers.units.get(i, own[i]), []).append(i)
 
     shared = column.unit if given is None else given
     if shared is None and len(positions) == 2 and "" in positions and not units_column:
@@ -194,7 +195,7 @@ def _skip_rows(
 ) -> None:
     problem = f'the unknown unit "{unit}"' if unit else "no unit"
     reason = Kind.UNIT(f'"{column.heading}" has {problem}', columns=[column.heading])
-    result.reasons |= dict.fromkeys(where, reason)
+    result.reasons |= dict.fromkeys(map(int, where), reason)
     remedy = Setting("units", unit or name, UNIT, quoted=True)
     result.warnings.append(
         Kind.UNIT(

@@ -26,7 +26,7 @@ from confit.vocabulary import words
 
 Result = TypeVar("Result")
 _ROUNDS = 4
-_HARMLESS = 0.06  # a misfit that leaves nothing to explain
+_HARMLESS = 0.02  # a misfit that leaves nothing to explain
 _WEAKER = np.log(0.88)  # than the other tests, if a row is eccentric, slender or hollow
 _CONTRADICTED = np.log(2)
 _AS_STUBS = "The specimens are taken as stubs"
@@ -40,7 +40,7 @@ class Alternative(NamedTuple):
     meaning: str  # ends the clause 'If "heading" is …'
     settings: tuple[Setting, ...]
     assumed: str  # a sentence on what stands in its place
-    leaves_out: bool = False  # whether it only changes which rows the model is for
+    leaves_out: Array | None = None  # the rows, if it only changes which the model is for
 
 
 def log_ratios(sheet: Sheet, model: Model) -> Array | None:
@@ -132,39 +132,40 @@ def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Altern
         # It is 4L/D, or the relative slenderness if some values are below 1.
         limit = 0.5 if (ratio.numbers.values < 1).any() else 4 * LONGEST_STUB
         stubs = (Setting("where", value=f"{quoted(ratio)} <= {limit}"),)
-        yield Alternative(ratio, "the columns' slenderness", stubs, _AS_STUBS, leaves_out=True)
+        yield Alternative(
+            ratio, "the columns' slenderness", stubs, _AS_STUBS, ratio.numbers.values > limit
+        )
     for column in columns.unread if kind != "columns" else ():
         share = columns.numbers("e", column) / width
         if columns.about[column].dimension not in (None, "mm") or (share < 0).any():
             continue
         if kind == "tubes" and not values.has("length") and (share > LONGEST_STUB).any():
             settings = (_as("length", column),)
-            yield Alternative(column, "their length", settings, _AS_STUBS, leaves_out=True)
+            yield Alternative(column, "their length", settings, _AS_STUBS, share > LONGEST_STUB)
         elif (share > 0.05).any() and not (share > 2).any():
             # A hole leaves a row out just as an eccentricity does.
             settings = (_as("inner" if values.has("e") else "e", column),)
             assumed = "The specimens are taken as solid and concentric"
-            yield Alternative(
-                column, "an eccentricity or a hole", settings, assumed, leaves_out=True
-            )
+            yield Alternative(column, "an eccentricity or a hole", settings, assumed, share > 0)
 
 
-def _is_closer(before: Array, after: Array) -> bool:
-    """Whether the misfit of some output, or its scatter, is halved."""
+def _is_closer(before: Array, after: Array | None) -> bool | None:
+    """True if the misfit of some output, or its scatter, is halved; None if it falls by less."""
     misfits = [
         (_rms(old, about_mean), _rms(new, about_mean))
-        for old, new in zip(before, after, strict=False)
+        for old, new in zip(before, () if after is None else after, strict=False)
         for about_mean in (False, True)
     ]
-    return any(max(_HARMLESS, 2 * new) < old < np.inf for old, new in misfits)
+    share = min((new / old for old, new in misfits if _HARMLESS < old < np.inf), default=1)
+    return True if share < 0.5 else None if share < 0.8 else False
 
 
-def _leaves_out_the_weak(before: Array, after: Array) -> bool | None:
-    """None if every row would go, and they are weak: the model's own bias may be the cause."""
-    gone, rest = before[np.isfinite(before) & np.isnan(after)], after[np.isfinite(after)]
-    if not (len(gone) and len(rest)):
-        return None if len(gone) and np.median(gone) < _WEAKER else False
-    return bool(np.median(gone) < min(np.median(rest) + _WEAKER, np.quantile(rest, 0.1)))
+def _are_weaker(ratios: Array, rows: Array, model: Model) -> bool | None:
+    """If all the rows are weak, the cause may be the model's own bias, which is small for tubes."""
+    own, rest = (ratios[np.isfinite(ratios) & each] for each in (rows, ~rows))
+    if len(own) and len(rest):
+        return bool(np.median(own) < min(np.median(rest) + _WEAKER, np.quantile(rest, 0.1)))
+    return bool(len(own) and np.median(own) < _WEAKER) and (model.kind == "tubes" or None)
 
 
 def weigh(sheet: Sheet, selection: Selection) -> None:
@@ -175,44 +176,47 @@ def weigh(sheet: Sheet, selection: Selection) -> None:
     model, values = selection.model, sheet.values(selection.model)
     taken = selection.used & {*sheet.columns.unread, sheet.columns.first("slenderness")}
     sources = (_in_place_of_defaults, _of_a_wrap, _of_other_specimens) if model.kind else ()
-    others = [
-        each for find in sources for each in find(values, selection) if each.column not in taken
-    ]
-    before, questions = log_ratios(sheet, model) if others else None, dict[str | None, InputError]()
-    for column, meaning, settings, assumed, leaves_out in others:
-        is_length = sheet.columns.about[column].dimension == "mm"
-        favoured: bool | None = None if is_length or not leaves_out else False
-        if before is not None and np.isfinite(before).any():
-            after = log_ratios(sheet.answered(settings), model)
-            favoured = after is not None and (
-                _leaves_out_the_weak(before[0], after[0])
-                if leaves_out
-                else _is_closer(before, after)
-            )
-            # The models of tubes are too close to the tests to be the cause.
-            favoured = True if favoured is None and model.kind == "tubes" else favoured
-        heading, keeping = f'"{column.heading}"', _as("eh", column)
-        if column not in selection.used:
-            assumed += f", and the column {heading} is not used"
-            keeping = Setting("ignore", value=column.heading)
-        remedy = f". If it is {meaning}, give ", joined(settings, " and "), "."
-        doubt = Kind.DEFAULT(assumed, *remedy, columns=[column.heading])
-        if favoured is None:
+    others = [x for find in sources for x in find(values, selection) if x.column not in taken]
+    ratios = log_ratios(sheet, model) if others else None
+    questions: dict[str | None, InputError] = {}
+    for other in others:
+        if ratios is None or not np.isfinite(ratios).any():
+            is_length = sheet.columns.about[other.column].dimension == "mm"
+            favoured = None if is_length or other.leaves_out is None else False
+        elif other.leaves_out is None:
+            favoured = _is_closer(ratios, log_ratios(sheet.answered(other.settings), model))
+        else:
+            favoured = _are_weaker(ratios[0], other.leaves_out, model)
+        doubt = _doubt(other, is_used=other.column in selection.used)
+        if favoured:
+            questions.setdefault(other.settings[0].key, _question(sheet, other, doubt))
+        elif favoured is None:
             selection.warnings.append(doubt)
-        elif favoured and settings[0].key not in questions:
-            questions[settings[0].key] = Kind.DEFAULT.error(
-                f"{sheet.table.name}: ",
-                doubt,
-                " The tests suggest that it is; if not, give ",
-                keeping,
-                ".",
-                retries=[
-                    Retry(f"If {heading} is {meaning}", settings),
-                    Retry("If it is not", (keeping,)),
-                ],
-            )
     if questions:
         raise together(questions.values())
+
+
+def _doubt(other: Alternative, is_used: bool) -> str:
+    heading = other.column.heading
+    unused = "" if is_used else f', and the column "{heading}" is not used'
+    opening = f"{other.assumed}{unused}. If it is {other.meaning}, give "
+    return Kind.DEFAULT(opening, joined(other.settings, " and "), ".", columns=[heading])
+
+
+def _question(sheet: Sheet, other: Alternative, doubt: str) -> InputError:
+    heading, is_hoop = other.column.heading, other.column is sheet.columns.first("eh")
+    keeping = _as("eh", other.column) if is_hoop else Setting("ignore", value=heading)
+    return Kind.DEFAULT.error(
+        f"{sheet.table.name}: ",
+        doubt,
+        " The tests suggest that it is; if not, give ",
+        keeping,
+        ".",
+        retries=[
+            Retry(f'If "{heading}" is {other.meaning}', other.settings),
+            Retry("If it is not", (keeping,)),
+        ],
+    )
 
 
 def _with_best_answer_first(sheet: Sheet, model: Model | None, question: ConfitError) -> None:

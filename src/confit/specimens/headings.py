@@ -16,6 +16,9 @@ from confit.vocabulary import dictionary, spelling, vocabulary, words, written_w
 
 Role: TypeAlias = Literal["measured", "plain", "nominal", "calculated", "label", "aside"]
 RESULTS = ("fcc", "p", "ecc", "ecu", "ecc85", "deviator")
+# A sheet that needs one of these has it somewhere, so a heading that only resembles it will do.
+_ALWAYS_GIVEN = {"diameter", "t", "t_frp", "t_ply", "plies", "fy", "fco", "fcc", "p", "fl"}
+_ALWAYS_GIVEN |= {"e_frp", "f_frp", "eh", "efu"}
 _FILLER = {"the", "mean", "measured", "nominal", "section", "specimen", "compressive", "elastic"}
 _NOUNS = {
     **dict.fromkeys(("strength", "pressure", "modulus"), "MPa"),
@@ -37,7 +40,7 @@ class Likeness(IntEnum):
     """How surely a heading means a quantity."""
 
     NONE = 0
-    BY_SYMBOL = 1  # after words that are not known
+    GUESSED = 1  # among words that are not known
     DESCRIBED = 2
     SYNONYM = 3
     SYMBOL = 4  # in the same case
@@ -91,7 +94,7 @@ def _terms() -> list[Term]:
         found.append(Term(name, each["unit"], tuple(symbols), phrases, beside))
         short = tuple(text for text in loosely if len(text) <= 2)
         long = tuple(text for text in loosely if len(text) > 2)
-        found.append(Term(name, each["unit"], short, long, beside, loose=True))
+        found.append(Term(name, each["unit"], short, long, " ".join((beside, *phrases)), True))
     return found
 
 
@@ -163,12 +166,12 @@ def _english() -> frozenset[str]:
 
 
 @cache
-def _spelt(symbols: tuple[str, ...] | None = None) -> frozenset[str]:
-    """These symbols as they are compared; by default, all that are longer than one letter."""
-    if symbols is None:
-        symbols = tuple(
-            each for term in _terms() for each in term.symbols if len(each) > 1 and not term.loose
-        )
+def _all_symbols() -> tuple[str, ...]:
+    return (*(each for term in _terms() for each in term.symbols if len(each) > 1), "n", "p")
+
+
+@cache
+def _spelt(symbols: tuple[str, ...]) -> frozenset[str]:
     return frozenset(map(spelling, symbols))
 
 
@@ -201,13 +204,16 @@ def _described(text: str, term: Term, has_dimension: bool) -> Likeness:
     carried = any(len(each) > 1 or has_dimension for each in own)
     if not rest:
         return Likeness.DESCRIBED if named or carried else Likeness.NONE
-    if rest & (_english() | _spelt()):
+    if rest & (_english() | _spelt(("fcu", "fck", "fco", "fcc", "fy", "fl", "fu", "eco", "ecu"))):
         return Likeness.NONE
     # The author's own symbol may be left, as in "Corner radius r".
-    if named and (carried or (len(rest) == 1 and len(min(rest)) <= 3 and min(rest).isascii())):
-        return Likeness.DESCRIBED if carried or min(rest)[0].isalpha() else Likeness.NONE
-    is_last = has_dimension and tokens[-1] in own and term.name not in RESULTS
-    return Likeness.BY_SYMBOL if is_last and not term.loose else Likeness.NONE
+    has_own_symbol = len(rest) == 1 and len(min(rest)) <= 3 and min(rest)[0].isalpha()
+    if named and (carried or has_own_symbol):
+        return Likeness.DESCRIBED
+    # "Mander fcc" is no test result, but "Średnica D" is a diameter.
+    by_symbol = tokens[-1] in own and term.name not in RESULTS and not term.loose
+    is_likely = has_dimension and (by_symbol or (named and term.name in _ALWAYS_GIVEN))
+    return Likeness.GUESSED if is_likely else Likeness.NONE
 
 
 def _likeness(name: str, above: tuple[str, ...], dimension: str | None, term: Term) -> Likeness:
@@ -215,8 +221,8 @@ def _likeness(name: str, above: tuple[str, ...], dimension: str | None, term: Te
     if wrong_kind or (name != term.name and not _letters_agree(name, term.unit)):
         return Likeness.NONE
     key, symbols = spelling(name), _spelt(term.symbols)
-    if " or " in name:
-        return max(_likeness(each, above, dimension, term) for each in name.split(" or "))
+    if len(either := re.split("[ _]or[ _]", name)) > 1:
+        return max(_likeness(each, above, dimension, term) for each in either)
     if name == term.name and name in term.symbols and len(name) <= 2:  # d is not D; FCO is fco
         found = Likeness.EXACT
     elif key == spelling(term.name) and key in symbols:
@@ -228,13 +234,13 @@ def _likeness(name: str, above: tuple[str, ...], dimension: str | None, term: Te
     elif _RATIO.search(name.replace("c/c", "")) or _EXPRESSION.search(name):
         return Likeness.NONE
     else:
-        texts = [name, *(f"{each} {name}" for each in above), *above]
+        texts = [name, name.replace("_", " "), *(f"{each} {name}" for each in above), *above]
         found = max(_described(text, term, dimension is not None) for text in texts)
         if found and words(name) - {"the"} in _wording(term)[0]:
             found = Likeness.SYNONYM
     # "db" under "Transverse reinforcement" is not the longitudinal bars'.
     if words(" ".join(above)) & _OWNERS - _wording(term)[1] - {"hoop", "spiral"}:
-        return min(found, Likeness.BY_SYMBOL if len(name) <= 5 else Likeness.NONE)
+        return min(found, Likeness.GUESSED if len(name) <= 5 else Likeness.NONE)
     return found
 
 
@@ -267,7 +273,10 @@ def describe_heading(
     if bare in entry("p")["measured"].split() and dimension in (None, "N"):
         claims.append(Claim("p", Likeness.SYMBOL, loose=False))
     claims = [each for each in claims if each.likeness]
-    return Description(dimension, _role(name, above, bool(claims)), tuple(claims), ratio)
+    role = _role(name, above, bool(claims))
+    if role == "nominal" and any(each.name in RESULTS for each in claims):
+        role = "calculated"  # a design load is no test result
+    return Description(dimension, role, tuple(claims), ratio)
 
 
 def _ratio(name: str) -> tuple[str, str] | None:
@@ -278,7 +287,7 @@ def _ratio(name: str) -> tuple[str, str] | None:
 
 
 def _role(name: str, above: tuple[str, ...], is_known: bool) -> Role:
-    said = words(" ".join((name, *above))) | {_mark(spelling(name), _spelt() | {"n", "p"})}
+    said = words(" ".join((name, *above))) | {_mark(spelling(name), _spelt(_all_symbols()))}
     if names_specimen(name) or names_study(name) or words(name) - {"the"} == {"number"}:
         return "label"
     if said & {"calculated", "spread"} and not (is_known and "length" in said):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,8 @@ from confit.tables.column import Column
 from confit.vocabulary import words
 
 # The quantities that identify a specimen, whether or not a model uses them.
-IDENTIFYING = ("diameter", "b", "h", "corner_radius", "length", "buckling_length", "inner")
-IDENTIFYING += ("hollowness", "e", "end_eccentricity", "relative_eccentricity")  # type: ignore[assignment]
+IDENTIFYING = {"diameter", "b", "h", "corner_radius", "length", "buckling_length", "inner"}
+IDENTIFYING |= {"hollowness", "e", "end_eccentricity", "relative_eccentricity", "second_pressure"}
 LONGEST_STUB = 6  # widths
 _ADJECTIVES = {CIRCLE: "round", SQUARE: "square", RECTANGLE: "rectangular", ELLIPSE: "elliptical"}
 _NOUNS = {"tubes": "filled tube", "wraps": "wrapped specimen", "straps": "strapped specimen"}
@@ -49,6 +50,10 @@ class Specimens:
         bore = np.fmin(values.numbers("diameter"), width) - 2 * values.numbers("t")
         self.hollow.rows[np.isclose(values.numbers("inner"), bore, rtol=0.03)] = False
         self.slender = values.numbers("length") > LONGEST_STUB * width
+        self.partial = self._trait(label="partial")
+        second = values.numbers("second_pressure")
+        is_unequal = np.isfinite(second) & ~np.isclose(second, values.numbers("fl"), rtol=0.02)
+        self.unequal = Trait(is_unequal, values.columns.holding.get("second_pressure", []))
         self.stiffened = self._trait("t_frp", "plies", "bars", "a_steel", "rho_g")
 
     def _trait(self, *names: str, label: str = "") -> Trait:
@@ -67,16 +72,22 @@ class Specimens:
                     found.columns.append(column)
         for column in columns.table.columns if label else ():
             if column.is_text and column not in columns.ignored:
-                marked = [x for x in set(column.labels) if label in words(x) and len(words(x)) < 4]
+                marked = [x for x in set(column.labels) if label in words(x) and len(words(x)) < 6]
                 found.rows[np.isin(column.labels, marked)] = True
                 found.columns.extend([column] if marked else [])
+        # A title between the rows holds for those below it, down to the next.
+        rows = columns.table.rows
+        titles = [each for each in columns.table.origin.titles if label and each[0] < rows[-1]]
+        for (row, title), (end, _) in pairwise([*titles, (rows[-1] + 1, "")]):
+            is_said = label in words(title) and not words(title) & {"concentric", "and"}
+            found.rows[(rows > row) & (rows < end) & is_said] = True
         return found
 
     @property
     def evidence(self) -> set[Column]:
         """The columns that say what the specimens are."""
         held = (self._values.columns.holding.get(name, ()) for name in IDENTIFYING)
-        others = (self.sections.column, *self.eccentric.columns)
+        others = (self.sections.column, *self.eccentric.columns, *self.partial.columns)
         return {column for each in (*held, others) for column in each if column}
 
     def _departures(self, model: Model) -> Iterator[tuple[Array, str, list[Column]]]:
@@ -96,6 +107,10 @@ class Specimens:
             yield self.hollow.rows, "a solid section", self.hollow.columns
         if model.kind not in ("", "curves", "columns") and "e" not in model.inputs:
             yield self.eccentric.rows, "a concentric load", self.eccentric.columns
+        if model.kind == "wraps" and not self._values.has("strip_width"):
+            yield self.partial.rows, "a full wrap", self.partial.columns
+        if model.kind == "pressure":
+            yield self.unequal.rows, "equal lateral pressures", self.unequal.columns
         if model.kind == "tubes" and model.grade != "own":
             yield self.stiffened.rows, "a tube with no bars or wrap", self.stiffened.columns
 
@@ -142,6 +157,7 @@ class Specimens:
                 (self.hollow.rows[row], "hollow"),
                 (self.eccentric.rows[row], "eccentric"),
                 (self.slender[row], "slender"),
+                (self.partial.rows[row], "partly wrapped"),
             ):
                 if applies:
                     return f"{adjective} one"

@@ -23,7 +23,7 @@ class MissingColumn(InputError):
         answers: Mapping[str, tuple[Setting, ...]] | None = None,
     ):
         self.names = names
-        headings = [column.heading for column in table.columns]
+        headings = [column.heading for column in table.columns if not column.part_of]
         near = suggest(names[0], headings if offered is None else offered)
         remedy = remedy or Kind.MISSING("Name it with ", Setting("columns", names[0], HEADING), ".")
         self.problem = Kind.MISSING(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -30,8 +31,14 @@ class Sections:
     labels: Array  # what that column says
     recorded: Values  # the sizes as the sheet has them
 
+    @cached_property
+    def _has_sizes(self) -> bool:
+        return self.recorded.has("b") or self.recorded.has("diameter")
+
     def sizes(self, values: Values, name: str, found: Variable | None) -> Variable | None:
         """One column often holds both the circles' diameter and the squares' width."""
+        if name not in ("diameter", "b", "h", "corner_radius") or not self._has_sizes:
+            return None
         circles, squares = self.kinds == CIRCLE, self.kinds == SQUARE
         prisms, unknown = squares | (self.kinds == RECTANGLE), self.kinds == UNKNOWN
         # A model for any section takes a circle as a square with fully rounded corners.
@@ -43,10 +50,8 @@ class Sections:
             source, rows = "diameter", prisms | rounded | coded
         elif name == "h":
             source, rows = "b", rounded | (squares & (self.labels != ""))
-        elif name == "corner_radius":
-            source, rows = "b", rounded
         else:
-            return None
+            source, rows = "b", rounded
         if name in ("b", "diameter"):
             values = self.recorded
         if found and name not in ("b", "diameter") and rows.any() and values.has("b"):
@@ -202,7 +207,7 @@ def _from_sizes(values: Values) -> Array:
         [rounded & (is_square | np.isnan(b)), rounded, prisms & is_square, prisms, undecided],
         [CIRCLE, OTHER, SQUARE, RECTANGLE, UNKNOWN],
         np.where(np.isfinite(d), CIRCLE, UNKNOWN),
-    ).astype(object)
+    )
 
 
 @np.errstate(all="ignore")
@@ -216,9 +221,14 @@ def find_sections(values: Values) -> Sections:
     # Another column may name the controls' shape: take the one headed so, or the one that varies.
     named.sort(key=lambda each: (not each[1], len(set(each[2])) < 2))
     for column, headed, kinds in named:
-        if not headed and set(kinds) == {CIRCLE} and CIRCLE not in by_size and any(by_size):
+        if (
+            not headed
+            and set(kinds) == {CIRCLE}
+            and CIRCLE not in by_size
+            and (by_size != UNKNOWN).any()
+        ):
             continue
-        labels = np.array(column.filled_down() or column.labels, dtype=object)
+        labels = np.array(column.filled_down() or column.labels)
         # A code decides nothing, so it matters only if the sizes do not tell the shapes apart.
         is_code = (kinds == UNKNOWN) & (labels != "") & (len(set(by_size) - {SQUARE}) < 2)
         is_code &= (len(set(labels) - {""}) > 1) & ({CIRCLE, SQUARE} != set(by_size))
@@ -226,5 +236,5 @@ def find_sections(values: Values) -> Sections:
         return Sections(kinds, column, labels, values)
     corners = columns.first("corner_radius")
     return Sections(
-        by_size, corners if any(by_size == UNKNOWN) else None, np.full(len(by_size), ""), values
+        by_size, corners if (by_size == UNKNOWN).any() else None, np.full(len(by_size), ""), values
     )

@@ -9,6 +9,9 @@ from confit.vocabulary import spelling, words
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
 # A raised 2 or 3 on a name may be a power, so it is a footnote mark only after the unit's bracket.
 _FOOTNOTE = re.compile(r"(?<=[)\]])\s*[*†‡¹²³⁴-⁹ᵃᵇᶜᵈ]+$|(?<=\w)[†‡¹ᵃᵇᶜᵈ]+(?=$| [(\[])")
+_OF_A_MEAN = re.compile(
+    r",? ?[(\[]?(?:mean|average|avg\.?)? ?± ?\w[\w. ]{0,9}[)\]]?", re.IGNORECASE
+)
 _PER_PLY = re.compile(r"(\w+)(?: ?/ ?| per )(?:ply|layer)", re.IGNORECASE)
 _BEFORE_A_UNIT = re.compile(r"(?<=\S)(?:\s+in\s+|\s*,\s*|\s*/\s*|[\s_]+)(?=[^\s_,]+$)")
 # Spelt out, these are followed in brackets by their symbol: "Thickness (t)" is not in tonnes.
@@ -34,6 +37,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     (('fco', 'MPa'), ('fcc', 'MPa'), ('(b/h)²', None))
     """
     heading = " ".join(heading.replace("（", "(").replace("）", ")").split())
+    heading = _OF_A_MEAN.sub("", heading) or heading
     if (bare := _FOOTNOTE.sub("", heading)) != heading and _is_only_marked(heading, bare):
         heading = bare
     if parts := _BRACKETED.fullmatch(heading):

@@ -28,6 +28,7 @@ class Provenance:
     left_out: tuple[tuple[int, str], ...] = ()
     group: str | None = None
     mentioned_units: tuple[str, ...] = ()  # in titles and notes: "All stresses in ksi"
+    titles: tuple[tuple[int, str], ...] = ()  # the rows of text among the data, by their numbers
 
     def __deepcopy__(self, memo: object) -> "Provenance":
         return self  # pandas deep-copies attrs at every operation

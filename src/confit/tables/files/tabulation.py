@@ -62,6 +62,9 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
         notes=tuple(notes),
         warnings=(*grid.warnings, *layout.warnings),
         left_out=left_out,
+        titles=tuple(
+            (numbers[i], " ".join(map(str, grid.rows[i]))) for i in sorted(layout.left_out)[:200]
+        ),
         mentioned_units=tuple(dict.fromkeys(_MENTIONED_UNIT.findall(words))),
     )
     table = Table(origin, columns, np.array(numbers)[layout.data])
