@@ -89,21 +89,17 @@ class _Job(NamedTuple):
 
 
 def _jobs(result: Fit | Ranking | Findings, formats: Sequence[str] | None) -> Iterator[_Job]:
-    fits: Sequence[Fit]
-    summaries: list[Drawing]
-    match result:
-        case Fit():
-            fits, summaries = [result], []
-        case Ranking():
-            fits, summaries = [], []
-            for part in result.parts:
-                kinds = formats or (FORMATS if part is result else ("svg", "png"))
-                for each in comparison_drawings(part, main=part is result):
-                    yield _Job((part.output, part.shape or ""), each.name, each, kinds)
-        case Findings():
-            fits, summaries = result.fits, gap_drawings(result.published_fits)
-    yield from (_Job(None, each.name, each, formats or FORMATS) for each in summaries)
-    formats = formats or (FORMATS if len(fits) <= _FEW_FITS else ["svg"])
+    if isinstance(result, Ranking):
+        for part in result.parts:
+            kinds = formats or (FORMATS if part is result else ("svg", "png"))
+            for each in comparison_drawings(part, main=part is result):
+                yield _Job((part.output, part.shape or ""), each.name, each, kinds)
+        return
+    if isinstance(result, Findings):
+        for each in gap_drawings(result.published_fits):
+            yield _Job(None, each.name, each, formats or FORMATS)
+    fits = result.fits if isinstance(result, Findings) else [result]
+    formats = formats or (FORMATS if _in_full(result) else ["svg"])
     for fit in fits:
         for name, output in fit.outputs.items():
             prefix = f"{fit.id.replace('/', '-')}-" if isinstance(result, Findings) else ""

@@ -24,24 +24,28 @@ _REACH = 3.5  # half-widths of an interval that the coefficient figure shows
 
 def drawings_of(fit: Fit, output: OutputFit) -> list[Drawing]:
     view = View(output, fit.model).at_face_value()
-    entries = canvas.point_entries(view.groups) + view.has_published
-    drawings = [
-        *fit_drawings(view),
-        Drawing(
-            "parity",
-            "Tests against predictions, with lines at ±20%.",
-            partial(_parity_of, view),
-            3.2 + canvas.legend_height(entries + 1),
-        ),
-    ]
+    entries = canvas.point_entries(view.groups) + (view.as_published is not None)
+    draw = partial(
+        parity,
+        tests=view.tests,
+        predictions=view.refitted,
+        published=view.as_published,
+        groups=view.groups,
+        axis=partial(view.axis, view.equation.output),
+        alone=view.names[0],
+    )
+    caption = "Tests against predictions, with lines at ±20%."
+    height = 3.2 + canvas.legend_height(entries + 1)
+    drawings = [*fit_drawings(view), Drawing("parity", caption, draw, height)]
     inputs = [key for key in view.inputs if key in (*view.model.inputs, view.model.abscissa)]
     if inputs := [key for key in inputs if np.ptp(view.inputs[key]) > 0]:
         across, columns = (
             (1, 1) if len(inputs) < 3 else (3 if len(inputs) in (3, 5, 6, 9) else 4, 2)
         )
         height = (_PANEL_HEIGHT + 0.7 * (len(inputs) == 1)) * math.ceil(len(inputs) / across)
-        height += canvas.legend_height(entries, 2 * columns) + 0.1
-        draw = partial(_residuals, view, inputs, across)
+        above = canvas.legend_height(entries, 2 * columns) + 0.1
+        height += above
+        draw = partial(_residuals, view, inputs, across, above)
         drawings.append(
             Drawing("residuals", "Residuals against each input that varies.", draw, height, columns)
         )
@@ -78,7 +82,7 @@ def parity(
     published: Array | None,
     groups: Sequence[str] | None,
     axis: Any,
-    alone: str = "Refitted",
+    alone: str,
 ) -> None:
     """`axis(values, prefix)` gives a label and a factor."""
     above = canvas.legend_height(canvas.point_entries(groups) + (published is not None) + 1)
@@ -113,22 +117,8 @@ def _statistics(name: str, tests: Array, predictions: Array) -> str:
     return f"{canvas.shortened(name, 24)}: {figures}{some}"
 
 
-def _parity_of(view: View, figure: FigureBase, height: float) -> None:
-    axis = partial(view.axis, view.equation.output)
-    parity(
-        figure,
-        height,
-        view.tests,
-        view.refitted,
-        view.as_published,
-        view.groups,
-        axis,
-        alone=view.names[0],
-    )
-
-
 def _residuals(
-    view: View, inputs: list[str], across: int, figure: FigureBase, height: float
+    view: View, inputs: list[str], across: int, above: float, figure: FigureBase, height: float
 ) -> None:
     tests, columns = view.tests, 1 if across == 1 else 2
     # A ratio means nothing for a curve that starts at zero.
@@ -141,10 +131,6 @@ def _residuals(
     def errors(predicted: Array) -> Array:
         return ratios(tests, predicted) if relative else (tests - predicted) * factor
 
-    above = (
-        canvas.legend_height(canvas.point_entries(view.groups) + view.has_published, 2 * columns)
-        + 0.1
-    )
     rows, margin = math.ceil(len(inputs) / across), 0.17 / columns
     tall, wide = (height - above) / rows, (0.97 - margin) / across
     for i, name in enumerate(inputs):

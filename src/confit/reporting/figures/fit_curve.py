@@ -72,16 +72,12 @@ def _draw(graph: Graph, figure: FigureBase, height: float) -> None:
 
 def _interaction_drawings(view: View) -> list[Drawing]:
     caption = f"The interaction curve, {BANDS} of a median section, on Z at each X."
+    curve = Drawing("interaction", caption, partial(_interaction, view), 3.2)
     if "Y" not in view.equation.shorthand:
-        return [Drawing("interaction", caption, partial(_interaction, view), 3.2)]
+        return [curve]
     surface = "The refitted surface (shaded), the published one (dashed) and the tests, for Z ≥ 0."
     return [
-        Drawing(
-            "interaction",
-            f"{caption} Only tests with Y = 0 are shown.",
-            partial(_interaction, view),
-            3.2,
-        ),
+        curve._replace(caption=f"{caption} Only tests with Y = 0 are shown."),
         Drawing("surface", surface, partial(_surface, view), 3.2),
     ]
 

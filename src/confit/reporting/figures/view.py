@@ -58,10 +58,6 @@ class View:
         return self.output.specimens.group
 
     @property
-    def has_published(self) -> bool:
-        return self.output.specimens.published is not None
-
-    @property
     def published(self) -> dict[str, float] | None:
         """The published coefficients, if they belong to this form of the equation."""
         entries = self.output.coefficients
