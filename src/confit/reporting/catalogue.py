@@ -1,7 +1,6 @@
 """What confit has on its shelves, for `list`, `show` and the model reference."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 from confit.models import expression
 from confit.models.catalogue import all_models
@@ -112,15 +111,7 @@ def listing(title: str, entries: list[Json]) -> Table:
     return Table(title, ["Name", "What it is"], [[e["name"], e["title"]] for e in entries], "l")
 
 
-class _Variable(NamedTuple):
-    name: str
-    role: str
-    meaning: str
-    unit: str | None
-    default: str | None
-
-
-def _variables(model: Model) -> list[_Variable]:
+def _variables(model: Model) -> list[Json]:
     defaults = {**model.defaults, **(model.curve.options if model.curve else {})}
     formulas = [*model.defaults.values(), *(model.quantity(n).from_parts for n in model.inputs)]
     behind = expression.names_in(filter(None, formulas))
@@ -130,8 +121,8 @@ def _variables(model: Model) -> list[_Variable]:
     variables = []
     for name, role in [*roles.items(), *((output, "output") for output in model.outputs)]:
         quantity = model.quantity(name)
-        default = defaults.get(name) or None
-        variables.append(_Variable(name, role, quantity.meaning, quantity.unit, default))
+        about = {"name": name, "role": role, "meaning": quantity.meaning, "unit": quantity.unit}
+        variables.append(about | {"default": defaults.get(name) or None})
     return variables
 
 
@@ -152,7 +143,7 @@ def model_json(model: Model) -> Json:
         "equations": [equation.text for equation in model.equations],
         "definitions": _definitions(model),
         "coefficients": model.coefficients,
-        "variables": [variable._asdict() for variable in _variables(model)],
+        "variables": _variables(model),
         "ranges": dict(model.ranges),
         "has_curve": model.curve is not None,
         "notes": model.notes,
@@ -160,8 +151,8 @@ def model_json(model: Model) -> Json:
 
 
 def variable_table(model: Model) -> Table:
-    rows = [[cell or "" for cell in variable] for variable in _variables(model)]
-    return Table("", [field.capitalize() for field in _Variable._fields], rows, "l")
+    rows = [[cell or "" for cell in variable.values()] for variable in _variables(model)]
+    return Table("", ["Name", "Role", "Meaning", "Unit", "Default"], rows, "l")
 
 
 def formula_lines(model: Model) -> list[str]:

@@ -75,13 +75,11 @@ def of_study(study: str) -> Description:
 def inspection_text(found: Inspection) -> str:
     rows = [
         [
-            *(
-                column.name,
-                column.unit or "",
-                column.quantity or column.role,
-                column.kind,
-                str(column.missing),
-            ),
+            column.name,
+            column.unit or "",
+            column.quantity or column.role,
+            column.kind,
+            str(column.missing),
             " to ".join(significant(end, 6) for end in column.range or ()),
         ]
         for column in found.columns

@@ -130,11 +130,8 @@ def _lead(
 
 def _summary(fit: Fit) -> Section:
     found = summary(fit)
-    points = [
-        Paragraph(p.text, "point", badge=(p.label, f"decision {p.kind}")) for p in found.points
-    ]
-    blocks = [Paragraph(found.headline, "headline"), *points, Paragraph(found.caution, "caution")]
-    return Section(blocks, look=f"answer summary {found.kind}")
+    headline, caution = Paragraph(found.headline, "headline"), Paragraph(found.caution, "caution")
+    return Section([headline, *found.points, caution], look=f"answer summary {found.kind}")
 
 
 def _has_units(fit: Fit) -> bool:

@@ -120,12 +120,8 @@ class Html:
             table = self._table(first._replace(title="")) if isinstance(first, Table) else ""
             inner = _tag("summary", escape(title)) + table + self.write(rest)
             return _tag("details", inner, section.look, open="open" if "open" in looks else "")
-        if "linked" in looks:
-            parts = [
-                self._table(b, True) if isinstance(b, Table) else self._block(b) for b in blocks
-            ]
-        else:
-            parts = [self._block(each) for each in blocks]
+        linked = "linked" in looks
+        parts = [self._table(b, linked) if isinstance(b, Table) else self._block(b) for b in blocks]
         inner = "\n".join([_tag("div", each) for each in parts] if "side" in looks else parts)
         return _tag("div", inner, section.look) if looks else inner
 

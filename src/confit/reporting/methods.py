@@ -31,12 +31,8 @@ VERDICTS = (
 def methods_paragraph(result: Fit | Ranking) -> str:
     """Of a comparison, or of a fit that has data."""
     sentences = _of_fit(result) if isinstance(result, Fit) else _of_comparison(result)
-    return " ".join([*sentences, f"The calculations were made with {_software(result.versions)}."])
-
-
-def _software(versions: Mapping[str, str]) -> str:
-    own, lmfit = (f"{name} {versions.get(name, '')}".strip() for name in ("confit", "lmfit"))
-    return f"{own} and {lmfit}"
+    software = [f"{name} {result.versions.get(name, '')}".strip() for name in ("confit", "lmfit")]
+    return " ".join([*sentences, f"The calculations were made with {_joined(software)}."])
 
 
 def _joined(items: Sequence[str]) -> str:

@@ -8,34 +8,28 @@ from typing import ClassVar, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-GREEK = dict(
-    zip(
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "eta",
-            "theta",
-            "kappa",
-            "lambda",
-            "mu",
-            "nu",
-            "xi",
-            "pi",
-            "rho",
-            "sigma",
-            "tau",
-            "phi",
-            "psi",
-            "omega",
-            "varepsilon",
-            "Delta",
-        ],
-        "αβγδηθκλμνξπρστφψωεΔ",
-        strict=True,
-    )
-)
+GREEK = {
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "delta": "δ",
+    "eta": "η",
+    "theta": "θ",
+    "kappa": "κ",
+    "lambda": "λ",
+    "mu": "μ",
+    "nu": "ν",
+    "xi": "ξ",
+    "pi": "π",
+    "rho": "ρ",
+    "sigma": "σ",
+    "tau": "τ",
+    "phi": "φ",
+    "psi": "ψ",
+    "omega": "ω",
+    "varepsilon": "ε",
+    "Delta": "Δ",
+}
 _SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -123,13 +117,9 @@ class Latex:
             return self.word(symbol.base)
         base = "\\" + self._NAMES[symbol.base] if symbol.base in self._NAMES else symbol.base
         subscript = symbol.subscript.replace("ε", r"\varepsilon")
-        return (
-            "{"
-            + base
-            + ("'" if symbol.prime else "")
-            + (rf"_{{\mathrm{{{subscript}}}}}" if subscript else "")
-            + "}"
-        )
+        base += "'" if symbol.prime else ""
+        base += rf"_{{\mathrm{{{subscript}}}}}" if subscript else ""
+        return "{" + base + "}"
 
     def brackets(self, inner: str, pair: str = "()") -> str:
         return rf"\left{pair[0]}{inner}\right{pair[1]}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from confit.findings import Kind, Setting, joined
 from confit.models.kinds import GRADES
 from confit.prose import counted
+from confit.reporting.blocks import Paragraph
 from confit.results.assessment import Accuracy
 from confit.results.fit import Fit, OutputFit
 
@@ -25,19 +26,10 @@ _DECISIONS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
-    """What the tests say of one output."""
-
-    label: str  # such as "Keep"
-    kind: str  # as a CSS class
-    text: str
-
-
-@dataclass(frozen=True, kw_only=True)
 class Summary:
     headline: str
     kind: str  # of the most pressing point, as a CSS class
-    points: tuple[Point, ...]
+    points: tuple[Paragraph, ...]
     caution: str  # empty if there is none
 
 
@@ -56,7 +48,8 @@ def _against(found: Accuracy, equation: str, rows: int) -> str | None:
     return f"{found.mean_ratio:.2f} (CoV {found.cov_ratio:.1%}{some}) for {equation}"
 
 
-def _point(output: OutputFit) -> Point:
+def _point(output: OutputFit) -> Paragraph:
+    """What the tests say of one output."""
     scored = [(output.published_statistics, "the published equation")]
     # With few tests, the refit's accuracy on those that it was fitted to would flatter it.
     name = "the updated one" if output.method == "update" else "the refit"
@@ -74,7 +67,8 @@ def _point(output: OutputFit) -> Point:
         sentences.append(f"On the fitted tests, R² is {output.statistics.r2:.3f}.")
     kind = _kind(output)
     text = f"{output.name}: {' '.join(sentences) or 'fitted to ' + counted(output.n, 'test') + '.'}"
-    return Point(label=_DECISIONS[kind][0], kind=kind.replace(" ", "-"), text=text)
+    badge = _DECISIONS[kind][0], f"decision {kind.replace(' ', '-')}"
+    return Paragraph(text, "point", badge=badge)
 
 
 def _for_these_materials(output: OutputFit) -> str:

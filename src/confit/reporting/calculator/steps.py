@@ -1,7 +1,7 @@
 """A model as the steps of a hand calculation: what is typed, and what follows from it."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -187,20 +187,15 @@ def _usable_defaults(
     """Those that need nothing new of the user. Of two that rest on each other, the first."""
     defaults: dict[str, Node] = {}
     known = {*inputs, *at_hand, *terms}
-
-    def candidates() -> Iterator[str]:
-        waiting = list(inputs)
-        for each in waiting:
-            yield each
-            if each in defaults:
-                waiting += [new for new in _reached(defaults[each], terms) if new not in waiting]
-
-    for each in candidates():
+    waiting = list(inputs)
+    for each in waiting:  # which grows meanwhile
         if each in model.defaults:
             tree = parse(model.defaults[each])
             behind = _reached(tree, {**terms, **defaults})
             if each not in behind and known >= set(behind) and not _unwritable(tree):
                 defaults[each] = tree
+        if each in defaults:
+            waiting += [new for new in _reached(defaults[each], terms) if new not in waiting]
     return defaults
 
 

@@ -146,11 +146,8 @@ def all_coefficients(fits: Sequence[Fit], with_intervals: bool = True) -> Table:
     header = [heading for heading in header if with_intervals or "interval" not in heading]
     rows = []
     for fit in fits:
-        found = [
-            row
-            for each in fit.outputs.values()
-            for row in coefficient_cells(each.at_face_value or each)
-        ]
+        shown = [output.at_face_value or output for output in fit.outputs.values()]
+        found = [row for output in shown for row in coefficient_cells(output)]
         if not fit.outputs:
             found = [
                 {"Coefficient": name, "Published": significant(entry.published, 7)}

@@ -23,16 +23,6 @@ class Table(NamedTuple):
         return self.alignment.ljust(len(self.header), self.alignment[-1])[: len(self.header)]
 
 
-def _quantity_in(title: str) -> str:
-    """The name that opens a title such as "fcc, refitted" or "fcc_pred"."""
-    return re.sub(r",.*|_(pred|low|high|characteristic|design)$", "", title)
-
-
-def headed(name: str, unit: str | None) -> str:
-    shown = display_unit(unit, _quantity_in(name))[1]
-    return f"{name} ({shown})" if shown else name
-
-
 def with_unit(value: Number, internal: str | None, quantity: str | None = None) -> str:
     factor, unit = display_unit(internal, quantity)
     return UNKNOWN if value is None else f"{significant(value * factor)} {unit}".strip()
@@ -45,8 +35,9 @@ def shown_columns(
     """Those `names` that are filled, then each (title, unit, values) in the unit of reports."""
     columns = {title: cells for title, cells in names.items() if cells and any(cells)}
     for title, unit, values in series:
-        factor = display_unit(unit, _quantity_in(title))[0]
-        columns[headed(title, unit)] = [
-            value if value is None else value * factor for value in values
-        ]
+        # The name that opens a title such as "fcc, refitted" or "fcc_pred".
+        quantity = re.sub(r",.*|_(pred|low|high|characteristic|design)$", "", title)
+        factor, shown = display_unit(unit, quantity)
+        heading = f"{title} ({shown})" if shown else title
+        columns[heading] = [value if value is None else value * factor for value in values]
     return columns
