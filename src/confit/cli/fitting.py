@@ -24,13 +24,8 @@ def reproduce(
     json: o.Json = False,
 ) -> None:
     """Refit published equations from their own data."""
-
-    def make() -> "confit.Reproduction":
-        return confit.reproduce(
-            targets or (), as_printed=as_printed, bootstrap=bootstrap, seed=seed
-        )
-
-    io.report(make, out, formats, json, workers)
+    settings: dict[str, Any] = {"as_printed": as_printed, "bootstrap": bootstrap, "seed": seed}
+    io.report(lambda: confit.reproduce(targets or (), **settings), out, formats, json, workers)
 
 
 @sharing(reading, specimens, fitting, before="published")

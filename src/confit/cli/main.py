@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import confit
-from confit.cli import browsing, curves, fitting, section
+from confit.cli import browsing, curves, fitting
 from confit.cli.output import error_text, spelled_out
 from confit.findings import FitError, InputError
 
@@ -30,7 +30,7 @@ app = _group("Fit empirical concrete-confinement models to test data.")
 curve = _group("Draw a model's stress-strain curve, or work with measured ones.")
 for command in (
     *(browsing.app, fitting.reproduce, fitting.fit, fitting.predict, fitting.compare),
-    *(browsing.inspect, browsing.show, browsing.template, section.section, curves.export),
+    *(browsing.inspect, browsing.show, browsing.template, curves.section, curves.export),
 ):
     app.command()(command)
 app.command("list")(browsing.list_all)

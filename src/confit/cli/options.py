@@ -1,7 +1,6 @@
 """The options that commands share, so that each means the same everywhere."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -255,17 +254,13 @@ def reading_settings(given: dict[str, Any]) -> tuple["ReadOptions", "Naming", st
     from confit.tables.opening import ReadOptions
 
     settings = table_settings(given)
-    naming = Naming(settings.pop("columns"), settings.pop("units"), settings.pop("derived"))
-    if "controls" in given:
-        batch = [given["batch"]] if given["batch"] else []
-        constants = pairs("--set", given["values"])
-        naming = replace(
-            naming,
-            constants=constants,
-            controls=given["controls"],
-            batch=batch,
-            ignore=given["ignore"] or (),
-        )
+    naming = Naming(
+        **{key: settings.pop(key) for key in ("columns", "units", "derived")},
+        constants=pairs("--set", given.get("values")),
+        controls=given.get("controls"),
+        batch=[given["batch"]] if given.get("batch") else (),
+        ignore=given.get("ignore") or (),
+    )
     where = settings.pop("where")
     return ReadOptions(**settings), naming, where
 

@@ -97,13 +97,6 @@ def _progress_bar() -> Iterator[None]:
             progress.listener.reset(token)
 
 
-def formats_of(text: str | None) -> list[str] | None:
-    formats = [word.strip().lower() for word in text.split(",")] if text else None
-    if formats and formats != ["none"] and not set(formats) <= {"svg", "pdf", "png"}:
-        raise InputError(f'--formats takes any of svg,pdf,png, or none; not "{text}".')
-    return formats
-
-
 def report(
     make: Callable[[], "Result[Any]"],
     out: Path,
@@ -113,7 +106,9 @@ def report(
     inputs: Iterable[str | None] = (),
 ) -> None:
     """Make a result, write its folder, and only then say what it is."""
-    kinds = formats_of(formats)
+    kinds = [word.strip().lower() for word in formats.split(",")] if formats else None
+    if kinds and kinds != ["none"] and not set(kinds) <= {"svg", "pdf", "png"}:
+        raise InputError(f'--formats takes any of svg,pdf,png, or none; not "{formats}".')
     with working(workers):
         from confit.reporting.bundle import write_folder
         from confit.reporting.console import texts
