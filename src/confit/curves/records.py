@@ -114,8 +114,9 @@ def read_measured(
         strain = strain - toe.offset
         fate[kept[: toe.rows]], kept = Fate.SEATING, kept[toe.rows :]
         note = Kind.READING(
-            f"Seating: the steepest part of the rise, with a slope of {toe.modulus:.5g} MPa, meets "
-            f"zero stress at a strain of {toe.offset:.3g}. That was subtracted from every strain."
+            f"Seating: the steepest part of the rise, with a slope of {1 / toe.compliance:.5g} "
+            f"MPa, meets zero stress at a strain of {toe.offset:.3g}. That was subtracted from "
+            "every strain."
         )
         channels.notes.append(note)
     if strain[kept[stress[kept].argmax()]] < 0:

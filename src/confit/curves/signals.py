@@ -209,26 +209,20 @@ def _before_runaway(stress: Array) -> int | None:
     return int(first + quick[0])
 
 
-class Toe(NamedTuple):
-    offset: float  # the strain at which the line meets zero stress
-    modulus: float  # its slope
+class Chord(NamedTuple):
     rows: int  # how many come before the straight part
-    evident: bool  # whether the offset is more than rounding and noise
-
-
-class _Chord(NamedTuple):
-    first: int
-    offset: float
-    compliance: float
+    offset: float  # the strain at which the line meets zero stress
+    compliance: float  # the inverse of its slope
     error: float  # of the compliance, as a share of it
+    evident: bool = False  # whether the offset is more than rounding and noise
 
 
-def find_toe(strain: Array, stress: Array) -> Toe | None:
+def find_toe(strain: Array, stress: Array) -> Chord | None:
     """Toe compensation: the steepest chord of the rise, σ = E·(ε − offset). None if it has none."""
     top = int(stress.argmax())
     peak, scatter = float(stress[top]), (noise(strain), noise(stress))
     reached = np.maximum.accumulate(stress[: top + 1])
-    chords: list[_Chord] = []
+    chords: list[Chord] = []
     # The narrowest band of stress whose slope the noise leaves clear.
     for band in (0.1, 0.2, 0.3, 0.4):
         lows = np.arange(0, 0.701 - band, 0.02) * peak
@@ -245,13 +239,12 @@ def find_toe(strain: Array, stress: Array) -> Toe | None:
     line = next(c for c in chords if c.compliance <= steepest.compliance * (1.01 + steepest.error))
     elastic_strain = peak * line.compliance
     doubt = line.error if len(strain) >= DENSE else 0.05  # a short record hides its noise
-    evident = line.offset > (0.03 + doubt) * elastic_strain
-    return Toe(line.offset, 1 / line.compliance, line.first, evident)
+    return line._replace(evident=line.offset > (0.03 + doubt) * elastic_strain)
 
 
 def _chord(
     strain: Array, stress: Array, first: int, last: int, scatter: tuple[float, float]
-) -> _Chord | None:
+) -> Chord | None:
     """Wald's two-group line, E = (σ̄₂ − σ̄₁)/(ε̄₂ − ε̄₁), which noise in ε does not flatten."""
     half = (last + 1 - first) // 2
     if half < 1:
@@ -262,4 +255,4 @@ def _chord(
         return None
     offset = float(strain[lower].mean() - stress[lower].mean() * run / rise)
     error = float(np.hypot(scatter[0] / run, scatter[1] / rise) * np.sqrt(2 / half))
-    return _Chord(first, offset, run / rise, error)
+    return Chord(first, offset, run / rise, error)

@@ -29,7 +29,6 @@ class MomentCurvature(NamedTuple):
 
     curvature: Array
     moment: Array
-    axial: Array
     top_strain: Array
     failure: str
 
@@ -200,7 +199,7 @@ class StripAnalysis:
             top = np.append(top, self.top_strain(more, axial))[order]
         curvature, top = curvature[np.isfinite(top)], top[np.isfinite(top)]
         top = np.where(np.abs(top) < 1e-11, 0, top)  # an unloaded section, to the last digit
-        force, moment = self.resultants(top, curvature)
+        moment = self.resultants(top, curvature)[1]
         bar_strain = np.abs(top[-1] - curvature[-1] * self.section.bar_depths).max(initial=0)
         if softened is not None:
             failure = SOFTENED
@@ -210,7 +209,7 @@ class StripAnalysis:
             failure = "the steel reaches the end of its curve"
         else:
             failure = "the section can no longer carry the axial load"
-        return MomentCurvature(curvature, self._without_rounding(moment), force, top, failure)
+        return MomentCurvature(curvature, self._without_rounding(moment), top, failure)
 
     def interaction(self, points: int = 31) -> Interaction:
         """The N-M diagram, from pure tension to the squash load."""
