@@ -44,10 +44,6 @@ class _Block:
         return self.header and (self.header.names, self.header.units)
 
 
-def locate(grid: Grid, header_row: int | None = None) -> Layout:
-    return _Locator(grid, header_row).layout()
-
-
 def _patterns(rows: list[list[Cell]]) -> list[str]:
     """The kinds of each row's cells."""
     patterns = []
@@ -102,7 +98,7 @@ def _narrow_tables(patterns: Sequence[str], gap: range, core: Sequence[int]) -> 
                 yield range(index, rows.stop)
 
 
-class _Locator:
+class Locator:
     def __init__(self, grid: Grid, header_row: int | None):
         self.grid, self.spaced = grid, grid.separator == " "
         self.patterns = _patterns(grid.rows)

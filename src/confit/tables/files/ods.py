@@ -11,8 +11,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from confit.tables.cells import NOT_CALCULATED, Cell, Percentage, is_error
-from confit.tables.files.grid import MAX_ROWS, check_cells, check_size
-from confit.tables.files.sheet import Sheet, rich_text
+from confit.tables.files.grid import MAX_ROWS, Sheet, check_cells, check_size, rich_text
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -34,7 +33,8 @@ class OdsBook:
         self._sheets: dict[str, tuple[int, int]] = {}
         self._xml, self._table = xml, prefix[1] + b":table"
         self._opening = b"<root %s>" % b" ".join(re.findall(rb'xmlns:\w+="[^"]*"', root[0]))
-        for style in re.finditer(rb"<(\w+:style)\s[^>]*[^/]>.*?</\1>", self._head(), re.DOTALL):
+        head = xml[: max(0, xml.find(b":body>"))]
+        for style in re.finditer(rb"<(\w+:style)\s[^>]*[^/]>.*?</\1>", head, re.DOTALL):
             element = fromstring(self._opening + style[0] + b"</root>")[0]
             for part in element:
                 if re.match("super|[1-9]", part.get(_STYLE + "text-position", "")):
@@ -54,9 +54,6 @@ class OdsBook:
             title = about.get(_TABLE + "name", f"Sheet{len(self.visible) + 1}")
             self.visible[title] = about.get(_TABLE + "style-name") not in hidden
             self._sheets[title] = tag.start(), end
-
-    def _head(self) -> bytes:
-        return self._xml[: max(0, self._xml.find(b":body>"))]
 
     def fill(self, title: str, sheet: Sheet) -> None:
         start, end = self._sheets[title]
@@ -98,10 +95,8 @@ class OdsBook:
                     _TABLE + "default-cell-style-name"
                 )
                 for i, column in product(rows, columns):
-                    sheet.put(i, column, cell)
                     inherited = not style and any(column in each for each in struck_columns)
-                    if inherited or style in self._struck:
-                        sheet.strike(i, column)
+                    sheet.put(i, column, cell, struck=inherited or style in self._struck)
 
     def _cell(self, element: Element, sheet: Sheet) -> Cell:
         kind, stored = element.get(_OFFICE + "value-type"), element.get(_OFFICE + "value")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
 from confit.tables.cells import NOT_CALCULATED, PLAIN_NUMBER, Cell, Percentage
-from confit.tables.files.sheet import Sheet, is_percent_format, rich_text
+from confit.tables.files.grid import Sheet, is_percent_format, rich_text
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 
@@ -60,9 +60,7 @@ class XmlBook:
             style = _get(element, "StyleID") or _get(row, "StyleID")
             style = style or column_styles.get(columns.start, "")
             cell = _cell(element, style in self._percent_styles, sheet)
-            sheet.put(i, columns.start, cell)
-            if style in self._struck_styles and cell != "":
-                sheet.strike(i, columns.start)
+            sheet.put(i, columns.start, cell, struck=style in self._struck_styles)
 
 
 def _get(element: Element, name: str) -> str:

@@ -13,7 +13,7 @@ from confit.tables.cells import NOT_CALCULATED, NUMBER, Cell, clean, kind_of
 from confit.tables.column import Column
 from confit.tables.files import remarks
 from confit.tables.files.grid import Grid, check_size
-from confit.tables.files.layout import locate
+from confit.tables.files.layout import Locator
 from confit.tables.files.special_rows import Header, is_units_row
 from confit.tables.headings import names_study, split_unit
 from confit.tables.table import Provenance, Table
@@ -24,7 +24,7 @@ _MENTIONED_UNIT = re.compile(r"\b(psi|ksi|kPa|kgf?/cm[2²]|kN|kips?|lbf|inch|cm)
 
 
 def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> Table:
-    layout = locate(grid, header_row)
+    layout = Locator(grid, header_row).layout()
     width, numbers = layout.width, grid.row_numbers
     rows = [grid.rows[index] for index in layout.data]
     if min(map(len, rows)) < width:

@@ -5,8 +5,7 @@ from html.parser import HTMLParser
 
 from confit.findings import Kind
 from confit.tables.cells import PLAIN_NUMBER, Cell, Percentage, read_number
-from confit.tables.files.grid import MAX_COLUMNS, Grid, check_markup
-from confit.tables.files.sheet import Sheet, rich_text
+from confit.tables.files.grid import MAX_COLUMNS, Grid, Sheet, check_markup, rich_text
 
 _START = re.compile(
     r"\s*(?:<\?xml[^>]*>\s*)?"
@@ -103,9 +102,7 @@ class _Page(HTMLParser):
         if len(down) > 1 or len(across) > 1:
             self.sheet.merges.append((down, across))
             self._covered |= dict.fromkeys(across, down.stop)
-        self.sheet.put(down.start, across.start, _value(text, about))
-        if struck and text:
-            self.sheet.strike(down.start, across.start)
+        self.sheet.put(down.start, across.start, _value(text, about), struck=struck)
         self._column = across.stop
 
 

@@ -9,9 +9,8 @@ from xml.etree import ElementTree
 
 from confit.findings import InputError, Kind, Setting
 from confit.prose import listed, suggest
-from confit.tables.files.grid import MAX_UNPACKED, Grid, check_markup
+from confit.tables.files.grid import MAX_UNPACKED, Grid, Sheet, check_markup
 from confit.tables.files.ods import OdsBook
-from confit.tables.files.sheet import Sheet
 from confit.tables.files.spreadsheet_xml import XmlBook
 from confit.tables.files.xls import XlsBook
 from confit.tables.files.xlsx import XlsxBook

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from confit.tables.cells import NOT_CALCULATED, Cell, Percentage, clean
-from confit.tables.files.sheet import Sheet, is_percent_format, rich_text
+from confit.tables.files.grid import Sheet, is_percent_format, rich_text
 
 _FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A  # kinds of record
 _SUPERSCRIPT = 1

@@ -12,8 +12,7 @@ from xml.etree import ElementTree
 
 from confit.findings import Kind
 from confit.tables.cells import NOT_CALCULATED, Cell, Percentage, clean
-from confit.tables.files.grid import check_cells
-from confit.tables.files.sheet import Sheet, is_percent_format, rich_text
+from confit.tables.files.grid import Sheet, check_cells, is_percent_format, rich_text
 
 _ROW = re.compile(rb"<row(\s[^>]*)?>")
 _CELL = re.compile(rb"<c(\s[^>]*?)?(?:/>|>(.*?)</c>)", re.DOTALL)
