@@ -14,7 +14,7 @@ from confit.inference.advice import Elsewhere, Gain, gain
 from confit.reporting.figures.fit_graph import along_one_input
 from confit.reporting.figures.view import View
 from confit.reporting.summary import summary
-from confit.reporting.tables.comparison_notes import answer
+from confit.reporting.tables.comparison import answer
 
 METHODS = ("least-squares", "mixed", "update")
 

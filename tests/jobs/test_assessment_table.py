@@ -12,8 +12,7 @@ import confit
 from confit.reporting import latex
 from confit.reporting.console import texts
 from confit.reporting.document import document
-from confit.reporting.tables.comparison import by_study
-from confit.reporting.tables.comparison_notes import answer
+from confit.reporting.tables.comparison import answer, by_study
 
 WRAPS = simulated.wraps(studies=3, each=8)
 

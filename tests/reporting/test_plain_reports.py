@@ -8,11 +8,11 @@ import confit
 from confit.reporting import html
 from confit.reporting.console import texts
 from confit.reporting.document import document
-from confit.reporting.equations import typeset_leading
 from confit.reporting.figures import canvas
 from confit.reporting.figures.agreement import drawings_of
 from confit.reporting.notation import Latex
 from confit.reporting.summary import summary
+from confit.reporting.typeset import typeset_leading
 
 
 @pytest.fixture(scope="module")

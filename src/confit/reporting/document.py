@@ -21,12 +21,12 @@ from confit.reporting.blocks import (
     Warnings,
 )
 from confit.reporting.commands import command, update_command
-from confit.reporting.equations import typeset_best, typeset_equations, typeset_leading
 from confit.reporting.methods import VERDICTS, methods_paragraph
 from confit.reporting.shown_units import shown_in
 from confit.reporting.summary import provenance, summary
-from confit.reporting.tables import comparison, comparison_notes, data, reproduction
+from confit.reporting.tables import comparison, data, reproduction
 from confit.reporting.tables import fit as fit_tables
+from confit.reporting.typeset import typeset_best, typeset_equations, typeset_leading
 from confit.results.comparison import Ranking
 from confit.results.digits import fixed
 from confit.results.fit import Fit, OutputFit
@@ -239,13 +239,13 @@ def _comparison(main: Ranking, figures: Figures) -> Blocks:
     )
     yield _opening(main)
     graph = [f for f in figures.get((main.output, main.shape or ""), ()) if f.columns == 1]
-    answers = [Section([Paragraph(comparison_notes.answer(part))]) for part in main.parts]
+    answers = [Section([Paragraph(comparison.answer(part))]) for part in main.parts]
     advised = Equations(partial(typeset_best, main, with_terms=False))
     yield _lead(Section(answers, look="answer summary"), [advised], graph, main.warnings)
     for part in main.parts:
         others = [f for f in figures.get((part.output, part.shape or ""), ()) if f not in graph]
         yield Section([*_ranking(part, main, others)])
-    key = [*map(Paragraph, comparison_notes.definitions(main.parts))]
+    key = [*map(Paragraph, comparison.definitions(main.parts))]
     yield _in_files(Heading("Methods"), Paragraph(methods_paragraph(main)), instead=key)
     assumptions = [
         "The models of one table see the same rows, unless it has a column n.",
@@ -265,8 +265,8 @@ def _comparison(main: Ranking, figures: Figures) -> Blocks:
 
 def _ranking(part: Ranking, main: Ranking, figures: Sequence[Figure]) -> Blocks:
     key = ["The columns are as in the first tables."]
-    key = comparison_notes.definitions(main.parts) if part is main else key
-    yield _in_files(Heading(f"Models of {comparison_notes.subject(part)}"))
+    key = comparison.definitions(main.parts) if part is main else key
+    yield _in_files(Heading(f"Models of {comparison.subject(part)}"))
     yield Warnings([each for each in part.warnings if each not in main.warnings])
     yield _in_files(
         Section(comparison.assessment(part), look="assessment"),

@@ -7,8 +7,13 @@ from confit.reporting.calculator.content import calculator_of
 from confit.reporting.calculator.sheet import write_calculator
 from confit.reporting.shown_units import equation_units, shown_in
 from confit.reporting.spreadsheets import Columns, SheetWriter, as_columns, to_xlsx
-from confit.reporting.tables.comparison import accuracy_by_study, comparison_columns, leading
-from confit.reporting.tables.comparison_notes import definitions, variant_of
+from confit.reporting.tables.comparison import (
+    accuracy_by_study,
+    comparison_columns,
+    definitions,
+    leading,
+    variant_of,
+)
 from confit.reporting.tables.fit import design_kinds, specimen_columns
 from confit.results.assessment import Accuracy
 from confit.results.comparison import Ranking

@@ -17,8 +17,7 @@ from confit.inference.statistics import ratios
 from confit.reporting.figures import canvas
 from confit.reporting.figures.agreement import parity
 from confit.reporting.figures.canvas import Drawing
-from confit.reporting.tables.comparison import leading
-from confit.reporting.tables.comparison_notes import cited
+from confit.reporting.tables.comparison import cited, leading
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.digits import fixed
 
