@@ -74,12 +74,8 @@ def estimate(problem: Problem, start: Mapping[str, float | None], seed: int = 0)
     theta, at_bound = theta[~best.idle], best.at_bound[~best.idle]
 
     residuals = problem.residuals(theta)
-    parts = decompose(problem.jacobian(theta)[:, ~at_bound])
-    if parts.tangled.any():
-        raise inseparable(np.array(problem.free)[~at_bound][parts.tangled].tolist())
-    inverse = np.zeros((len(theta), parts.inverse.shape[1]))
-    inverse[~at_bound] = parts.inverse
-    variance = _variance(problem, residuals, parts.inverse.shape[1])
+    basis, inverse = linearised(problem, theta, at_bound)
+    variance = _variance(problem, residuals, basis.shape[1])
     if not variance:
         warnings.append(
             Kind.ESTIMATE("The fit is exact, so the data say nothing about the errors.")
@@ -91,9 +87,17 @@ def estimate(problem: Problem, start: Mapping[str, float | None], seed: int = 0)
                 "the errors are themselves very uncertain."
             )
         )
-    return Estimate(
-        problem, theta, at_bound, residuals, parts.basis, inverse, variance, tuple(warnings)
-    )
+    return Estimate(problem, theta, at_bound, residuals, basis, inverse, variance, tuple(warnings))
+
+
+def linearised(problem: Problem, theta: Array, at_bound: Array) -> tuple[Array, Array]:
+    """The `basis` and `inverse` of an Estimate."""
+    parts = decompose(problem.jacobian(theta)[:, ~at_bound])
+    if parts.tangled.any():
+        raise _inseparable(np.array(problem.free)[~at_bound][parts.tangled].tolist())
+    inverse = np.zeros((len(theta), parts.inverse.shape[1]))
+    inverse[~at_bound] = parts.inverse
+    return parts.basis, inverse
 
 
 def _search(problem: Problem, given: Array, seed: int) -> Attempt:
@@ -163,7 +167,7 @@ def too_large(from_every_start: bool = False) -> FitError:
     )
 
 
-def inseparable(names: list[str]) -> FitError:
+def _inseparable(names: list[str]) -> FitError:
     return Kind.ESTIMATE.failure(
         f"The data cannot separate the coefficients {listed(names, 12)}: other values fit "
         "equally well. Hold one with ",
@@ -184,8 +188,8 @@ def _refuse_if_hemmed_in(problem: Problem, theta: Array) -> None:
 def review(problem: Problem, best: Attempt, names: Array) -> list[str]:
     """Refuse a fit that cannot be trusted, and list the doubts about one that can."""
     if best.tangled.any() and (best.converged or not best.exhausted):
-        raise inseparable(names[best.tangled].tolist())
-    if not (best.converged or best.on_a_kink):
+        raise _inseparable(names[best.tangled].tolist())
+    if not best.settled:
         _refuse_if_hemmed_in(problem, best.theta)
         ended = ", ".join(f"{name} = {x:.4g}" for name, x in zip(names, best.theta, strict=True))
         raise Kind.ESTIMATE.failure(

@@ -16,7 +16,7 @@ from confit.fitting.estimate import (
     Estimate,
     Undefined,
     estimate,
-    inseparable,
+    linearised,
     review,
     too_large,
 )
@@ -127,7 +127,7 @@ def _alternate(problem: Problem, theta: Array, population: Population) -> tuple[
         found = _descend(posed, theta)
         if found is None:
             attempt = solve(posed, theta, EVALUATIONS // 10)
-            if not (attempt.converged or attempt.on_a_kink):
+            if not attempt.settled:
                 break
             found = attempt.theta
         theta, before = found, posed.variances
@@ -167,7 +167,7 @@ def estimate_mixed(
     best = None
     if not np.isnan(given).any() and problem.cost(given) < np.inf:
         posed, best = _alternate(problem, given, population)
-    if problem.n > len(given) and not (best and (best.converged or best.on_a_kink)):
+    if problem.n > len(given) and not (best and best.settled):
         plain = estimate(problem, start, seed).coefficients
         theta = np.array([plain[name] for name in problem.free])
         posed, best = _alternate(problem, theta, population)
@@ -185,17 +185,13 @@ def estimate_mixed(
     theta, at_bound = best.theta[~best.idle], best.at_bound[~best.idle]
     shortened = _no_worse_than_published(posed, theta)
     theta, at_bound = shortened, at_bound & (shortened == theta)
-    parts = decompose(posed.jacobian(theta)[:, ~at_bound])
-    if parts.tangled.any():
-        raise inseparable(np.array(problem.free)[~at_bound][parts.tangled].tolist())
-    inverse = np.zeros((len(theta), parts.inverse.shape[1]))
-    inverse[~at_bound] = parts.inverse
+    basis, inverse = linearised(posed, theta, at_bound)
     return MixedEstimate(
         problem=problem,
         theta=theta,
         at_bound=at_bound,
         residuals=problem.residuals(theta),
-        basis=parts.basis[: problem.n],
+        basis=basis[: problem.n],
         inverse=inverse,
         variance=posed.variances.deviations.within**2,
         warnings=tuple(warnings),
@@ -221,9 +217,7 @@ def refit_without(fit: MixedEstimate, folds: Array) -> Array:
             posed = _posed(fit.problem, fit.theta, labs, fit.population, whole.variances)
         if (found := _descend(posed, fit.theta)) is None:
             attempt = solve(posed, fit.theta, FALLBACK_EVALUATIONS)
-            if (attempt.idle | attempt.tangled).any():
-                continue
-            found = attempt.theta if attempt.converged or attempt.on_a_kink else None
+            found = attempt.theta if attempt.usable else None
         if found is not None:
             thetas[fold] = _no_worse_than_published(posed, found)
     return thetas

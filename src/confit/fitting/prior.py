@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from confit.arrays import Array
-from confit.fitting.problem import Problem, measured_side
+from confit.fitting.problem import Problem
 from confit.fitting.scales import elasticity
 from confit.fitting.starts import linear_coefficients
 
@@ -50,8 +50,7 @@ def relative_root(problem: Problem, values: Array) -> Array:
 
 
 def _of_own_coefficients(problem: Problem, values: Array) -> Array:
-    measured = measured_side(problem.equation, problem.values, "absolute")
-    sides = replace(problem, measured=measured, residual="absolute", weights=None)
+    sides = replace(problem.on("absolute"), weights=None)
     slopes, linear = sides.jacobian(values), linear_coefficients(sides)
     terms = (slopes * values)[:, linear]
     # The part of the prediction that the coefficients decide, such as the gain in strength.
@@ -60,7 +59,7 @@ def _of_own_coefficients(problem: Problem, values: Array) -> Array:
     # Mander's gain is the difference of two larger terms, so a share of each is too much.
     counted = max(decided, LEAST_GAIN * float(np.linalg.norm(np.nan_to_num(elasticity(sides)))))
     cancelling = max(float(np.linalg.norm(terms)) / counted, 1.0) if decided else 1.0
-    size = decided or np.linalg.norm(slopes * values) or np.linalg.norm(measured)
+    size = decided or np.linalg.norm(slopes * values) or np.linalg.norm(sides.measured)
     norms = np.linalg.norm(slopes, axis=0)
     reach = size / np.where(norms > 0, norms, np.inf)
     # Where the tests barely feel a coefficient, its reach says nothing of its size.

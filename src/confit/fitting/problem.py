@@ -57,6 +57,11 @@ class Problem:
             weights=None if self.weights is None else self.weights[rows],
         )
 
+    def on(self, residual: Residual) -> Self:
+        """The same problem with its residuals on another scale."""
+        measured = measured_side(self.equation, self.values, residual)
+        return replace(self, residual=residual, measured=measured)
+
     def holding(self, held: Mapping[str, float]) -> Self:
         free = tuple(name for name in self.free if name not in held)
         return replace(self, free=free, fixed={**self.fixed, **held})

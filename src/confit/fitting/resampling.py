@@ -78,8 +78,7 @@ def _one_by_lmfit(problem: Problem, start: Array, counts: Array) -> Array:
     attempt = solve(
         problem.take(np.repeat(np.arange(problem.n), counts)), start, FALLBACK_EVALUATIONS
     )
-    usable = (attempt.converged or attempt.on_a_kink) and not (attempt.idle | attempt.tangled).any()
-    return attempt.theta if usable else np.full(len(start), np.nan)
+    return attempt.theta if attempt.usable else np.full(len(start), np.nan)
 
 
 class _Paths:

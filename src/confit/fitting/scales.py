@@ -6,7 +6,7 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.fitting.laboratories import Laboratories
-from confit.fitting.problem import Problem, measured_side
+from confit.fitting.problem import Problem
 
 _STEP = 1e-6
 _UNCONFINED = ("fco", "eco")
@@ -18,9 +18,7 @@ def _measuring(problem: Problem, outputs: Array) -> Problem:
     if equation.whole_left:
         return replace(problem, measured=outputs)
     values = {**problem.values, equation.output: outputs}
-    return replace(
-        problem, values=values, measured=measured_side(equation, values, problem.residual)
-    )
+    return replace(problem, values=values).on(problem.residual)
 
 
 @np.errstate(all="ignore")

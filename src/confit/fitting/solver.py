@@ -39,12 +39,17 @@ class Attempt:
         return self.offset < OFFSET_TOLERANCE
 
     @property
-    def on_a_kink(self) -> bool:
-        return self.kinked and not self.exhausted and self.offset < 0.5
+    def settled(self) -> bool:
+        """Converged, or stopped near a minimum on a kink."""
+        return self.converged or (self.kinked and not self.exhausted and self.offset < 0.5)
+
+    @property
+    def usable(self) -> bool:
+        return self.settled and not (self.idle | self.tangled).any()
 
     @property
     def sound(self) -> bool:
-        return self.converged and not self.idle.any() and not self.tangled.any()
+        return self.converged and self.usable
 
 
 def decompose(jacobian: Array) -> Decomposition:

@@ -88,12 +88,8 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
         problem = f"{left} is too {'large' if largest > 1 else 'small'} for least squares"
         remedy = "Correct the data, or give them in another unit."
         raise sample.refuse(np.abs(measured) == largest, problem, remedy)
-    unfit = {
-        "absolute": np.zeros(len(measured), bool),
-        "relative": measured == 0,
-        "log": measured <= 0,
-    }
-    if unfit[residual].any():
+    unfit = measured == 0 if residual == "relative" else measured <= 0
+    if residual != "absolute" and unfit.any():
         problem = f"{left} is {'zero' if residual == 'relative' else 'not positive'}"
         remedy = Kind.SETTING(
             f"{residual.title()} residuals are undefined there: use ",
@@ -102,7 +98,7 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
             Setting("where"),
             ".",
         )
-        raise sample.refuse(unfit[residual], problem, remedy)
+        raise sample.refuse(unfit, problem, remedy)
     fixed = fixed_values(equation, recipe)
     free = tuple(name for name in equation.coefficients if name not in fixed)
     for name in free:
@@ -165,9 +161,8 @@ def _with_laboratories(
             estimated = np.array([plain[name] for name in problem.free])
     settings = (start, population_of(sample, recipe, problem, estimated), recipe.seed)
     if recipe.residual is None and problem.weights is None and suits_logs(problem):
-        measured = measured_side(problem.equation, problem.values, "log")
         with suppress(Undefined):  # some row has no positive prediction
-            return estimate_mixed(replace(problem, residual="log", measured=measured), *settings)
+            return estimate_mixed(problem.on("log"), *settings)
     return estimate_mixed(problem, *settings)
 
 
@@ -180,15 +175,11 @@ def _undefined_rows(sample: Sample, error: Undefined) -> FitError:
         reason = fault.reason + (f" ({listed(shown)} in {sample.names[rows[0]]})" if shown else "")
     elif not equation.implicit and np.isfinite(equation.predict(first | error.coefficients)):
         reason = "its prediction is zero, negative or too large for these residuals"
-    when, remedy = (
-        "from every start tried",
-        Kind.SETTING("give a ", Setting("start"), " at which it is defined"),
-    )
+    when = "from every start tried"
+    remedy = Kind.SETTING("give a ", Setting("start"), " at which it is defined")
     if error.stalled:
-        when, remedy = (
-            "as soon as the coefficients move",
-            Kind.SETTING("use ", Setting("fix"), " or ", Setting("bounds")),
-        )
+        when = "as soon as the coefficients move"
+        remedy = Kind.SETTING("use ", Setting("fix"), " or ", Setting("bounds"))
     return Kind.UNDEFINED.failure(
         f"{sample.selection.tables[0]}: the model gives NaN for "
         f"{listed([sample.names[i] for i in rows])}, {when}: {reason}. Correct the data, or "

@@ -10,7 +10,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import ConfitError, Kind, Setting, joined
 from confit.fitting.estimate import Estimate, estimate
-from confit.fitting.problem import Problem, measured_side
+from confit.fitting.problem import Problem
 from confit.inference.statistics import AGREEMENT, largest_difference, reproduced
 from confit.models import expression
 from confit.models.equation import Equation, Residual
@@ -41,17 +41,12 @@ def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]
             continue
         after = problem.predict(np.array([found[name] for name in problem.free]))
         if reproduced(before, after):
-            gap = largest_difference(before, after)
-            nearly.append((gap, Kind.DIAGNOSTIC("The published values are reproduced ", how)))
+            gap, match = largest_difference(before, after), "reproduced"
         elif _round_to(found, published):
-            nearly.append(
-                (
-                    1.0,
-                    Kind.DIAGNOSTIC(
-                        "The published values are matched to their printed digits ", how
-                    ),
-                )
-            )
+            gap, match = 1.0, "matched to their printed digits"
+        else:
+            continue
+        nearly.append((gap, Kind.DIAGNOSTIC(f"The published values are {match} ", how)))
     return [sentence for _, sentence in sorted(nearly)[:1]]
 
 
@@ -70,18 +65,15 @@ def _other_problems(
 ) -> Iterator[tuple[Problem, str]]:
     residual: Residual
     for residual in get_args(Residual):
-        measured = measured_side(problem.equation, problem.values, residual)
-        if residual != problem.residual and (residual == "absolute" or (measured > 0).all()):
-            how = f"on {residual} residuals, not on the {problem.residual} ones used here."
-            other = replace(problem, residual=residual, measured=measured)
-            yield (
-                other,
-                Kind.DIAGNOSTIC(
-                    f"{how} If these are the authors' own tests, fit with ",
-                    Setting("residual", value=residual),
-                    ".",
-                ),
+        other = problem.on(residual)
+        if residual != problem.residual and (residual == "absolute" or (other.measured > 0).all()):
+            how = Kind.DIAGNOSTIC(
+                f"on {residual} residuals, not on the {problem.residual} ones used here. "
+                "If these are the authors' own tests, fit with ",
+                Setting("residual", value=residual),
+                ".",
             )
+            yield other, how
     if not problem.equation.implicit and (sides := _gain(problem.equation)):
         yield from _trendline(sample, problem, published, *sides)
 

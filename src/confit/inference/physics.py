@@ -1,7 +1,6 @@
 """Sweeping an equation for what physics forbids. Each failure rules out its use."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,7 +35,7 @@ def violations(
     with np.errstate(all="ignore"):
         for constraint in model.constraints:
             if constraint.output == equation.output and constraint.along in values:
-                sweep = _Sweep.of(model, equation, coefficients, tests, constraint)
+                sweep = _Sweep(model, equation, coefficients, tests, constraint)
                 found = dict(sweep.failures()) | found
         if not equation.implicit:
             found = dict(_between_tests(equation, coefficients, tests)) | found
@@ -48,27 +47,18 @@ def said_of(subject: str, violations: list[str]) -> tuple[str, ...]:
     return tuple(Kind.PHYSICS(subject, each) for each in violations)
 
 
-@dataclass(frozen=True)
 class _Sweep:
     """Arrays have a row for each test, and a column for each step."""
 
-    model: Model
-    constraint: Constraint
-    values: dict[str, Array]
-    refitted: Array
-    published: Array  # NaN where there is none
-    poles: bool
-    beyond: Array  # where the sweep has left the model's stated range
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         model: Model,
         equation: Equation,
         coefficients: Mapping[str, float],
         tests: dict[str, Array],
         constraint: Constraint,
-    ) -> "_Sweep":
+    ):
+        self.model, self.constraint = model, constraint
         name, size = constraint.along, len(tests[constraint.along])
         ends = [expression.evaluate(expression.parse(end), tests) for end in constraint.span]
         # The tests widen the span in its own terms: a pressure that is usual for a strong concrete
@@ -82,16 +72,15 @@ class _Sweep:
         inputs = {key: np.repeat(tests[key], STEPS) for key in model.inputs if key in tests}
         flat = model.with_terms(inputs | {name: grid.ravel()}, held=name)
         values = {k: np.broadcast_to(v, grid.size).reshape(grid.shape) for k, v in flat.items()}
-        refitted = np.broadcast_to(equation.predict({**values, **coefficients}), grid.shape)
-        published = np.full(grid.shape, np.nan)
+        self.values = values
+        self.refitted = np.broadcast_to(equation.predict({**values, **coefficients}), grid.shape)
+        self.published = np.full(grid.shape, np.nan)  # NaN where there is none
         if None not in equation.coefficients.values():
-            before = equation.predict({**values, **equation.coefficients})
-            published = np.broadcast_to(before, grid.shape)
-        poles = not equation.implicit and _crosses_a_pole(equation, {**values, **coefficients})
-        beyond = np.zeros(grid.shape, bool)
+            self.published[:] = equation.predict({**values, **equation.coefficients})
+        self.poles = not equation.implicit and _crosses_a_pole(equation, {**values, **coefficients})
+        self.beyond = np.zeros(grid.shape, bool)  # where it has left the model's stated range
         for key, rows in outside(values, model.ranges).items():
-            beyond |= rows & (np.ptp(values[key], axis=1, keepdims=True) > 0)
-        return cls(model, constraint, values, refitted, published, poles, beyond)
+            self.beyond |= rows & (np.ptp(values[key], axis=1, keepdims=True) > 0)
 
     def failures(self) -> Iterator[tuple[str, str]]:
         """Each kind of failure, by a key that sorts the gravest first."""
@@ -104,29 +93,18 @@ class _Sweep:
         if (worst := self._worst(-self.refitted, -self.published)) is not None:
             yield "1 sign", f" gives a negative {output}: {self._at(worst)}."
         if rule.trend:
-            sign = 1 if rule.trend == "falls" else -1
-
-            def reversal(outputs: Array) -> Array:
-                return np.asarray(sign * outputs - np.fmin.accumulate(sign * outputs, axis=1))
-
-            if (
-                worst := self._worst(reversal(self.refitted), reversal(self.published))
-            ) is not None:
-                verb = "rises" if rule.trend == "falls" else "falls"
+            sign, verb = (1, "rises") if rule.trend == "falls" else (-1, "falls")
+            signed = (sign * self.refitted, sign * self.published)
+            reversals = (each - np.fmin.accumulate(each, axis=1) for each in signed)
+            if (worst := self._worst(*reversals)) is not None:
                 before = sign * np.nanmin(sign * self.refitted[worst[0], : worst[1]])
-                yield (
-                    f"2 {rule.along}",
-                    (
-                        f"'s {output} {verb} as {rule.along} grows: from "
-                        f"{self._shown(output, before)} to {self._at(worst)}."
-                    ),
-                )
-        limits = {
-            "below": (rule.at_least, -1),
-            "above": (rule.at_most, 1),
-            "zero": (rule.at_zero, 1),
-        }
-        for kind, (formula, sign) in limits.items():
+                change = f"from {self._shown(output, before)} to {self._at(worst)}"
+                yield f"2 {rule.along}", f"'s {output} {verb} as {rule.along} grows: {change}."
+        for kind, formula, sign, problem in (
+            ("below", rule.at_least, -1, f"goes below {rule.at_least}"),
+            ("above", rule.at_most, 1, f"goes above {rule.at_most}"),
+            ("zero", rule.at_zero, 1, "gives a gain without confinement"),
+        ):
             if formula is None:
                 continue
             limit = expression.evaluate(expression.parse(formula), self.values)
@@ -135,18 +113,8 @@ class _Sweep:
                 limit = np.where(self.values[rule.along] == 0, limit, np.nan)
             worst = self._worst(sign * (self.refitted - limit), sign * (self.published - limit))
             if worst is not None:
-                problem = (
-                    "gives a gain without confinement"
-                    if kind == "zero"
-                    else f"goes {kind} {formula}"
-                )
-                yield (
-                    f"3 {kind}",
-                    (
-                        f" {problem}: {output} is {self._at(worst)}, where {formula} is "
-                        f"{self._shown(output, limit[worst])}."
-                    ),
-                )
+                bound = f"{formula} is {self._shown(output, limit[worst])}"
+                yield f"3 {kind}", f" {problem}: {output} is {self._at(worst)}, where {bound}."
 
     def _worst(self, excess: Array, published_excess: Array) -> tuple[int, int] | None:
         """Where the excess is greatest."""

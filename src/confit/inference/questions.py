@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from confit.arrays import Array
-from confit.fitting.problem import Problem, measured_side
+from confit.fitting.problem import Problem
 from confit.inference import statistics as verdict
 from confit.inference.advice import STUDIES_TO_VALIDATE, Case, Elsewhere, Here, gain
 from confit.inference.bands import slopes_along
@@ -84,15 +84,9 @@ class Questions:
     def _published_on(self, refit: Refit, residual: Residual) -> Problem:
         """The published equation, with the refit's weights and loss."""
         assert self.published
-        problem, published = refit.fit.problem, self.published
+        problem, known = refit.fit.problem.on(residual), self.published
         return replace(
-            problem,
-            equation=published.equation,
-            values=published.values,
-            free=(),
-            fixed=published.fixed,
-            residual=residual,
-            measured=measured_side(problem.equation, problem.values, residual),
+            problem, equation=known.equation, values=known.values, free=(), fixed=known.fixed
         )
 
     @cached_property
