@@ -143,6 +143,16 @@ def machine_record(folder):
         )
 
 
+def identifying(folder):
+    table, random = simulated.wraps(studies=500), np.random.default_rng(0)
+    idle = {f"x{k} (mm)": random.uniform(1, 200, len(table)).round(1) for k in range(11)}
+    table.assign(**idle).to_csv(path := folder / "wide.csv", index=False)
+    ours = seconds(lambda: gather(Recipe(model="lamteng2003"), path))
+    peer = process(sys.executable, "-c", "import lmfit")
+    title = "Reading and identifying 10,000 rows of 20 columns / importing lmfit"
+    yield title, f"{ours / peer:.2f}", "< 1"
+
+
 def commands(folder):
     peer = process(sys.executable, "-c", "import lmfit")
     for word in ("--help", "list"):
@@ -190,6 +200,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         on_files = (commands(folder), whole_fit(folder), scaling(folder), machine_record(folder))
-        for group in (resampling(), sections(), *on_files):
+        for group in (resampling(), sections(), identifying(folder), *on_files):
             for row in group:
                 print("|", " | ".join(row), "|", flush=True)

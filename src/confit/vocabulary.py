@@ -24,6 +24,23 @@ _BREAK = re.compile(
     rf"|(?<=[a-z]{{3}})(?=[A-Z][a-z]{{2}})|(?<=[{_HAN}])(?![{_HAN}])|(?<![{_HAN}])(?=[{_HAN}])"
 )
 _CHANNEL = re.compile(r"^(ch|channel|kanal)\.? ?[0-9]+\W+(?=\w)", re.IGNORECASE)
+_ENDINGS = {
+    "e",
+    "en",
+    "er",
+    "es",
+    "em",
+    "i",
+    "u",
+    "si",
+    "su",
+    "in",
+    "un",
+    "nin",
+    "nun",
+    "ki",
+    "ndaki",
+}
 _LONGEST_COMPOUND = 40
 
 
@@ -85,16 +102,21 @@ def dictionary() -> dict[str, tuple[str, ...]]:
 
 @lru_cache(maxsize=8192)
 def _parts(word: str) -> tuple[str, ...] | None:
-    """A compound as known words, longest first. German may join them with an s."""
+    """A compound as known words, longest first. German may join them with an s or an n.
+
+    A long word may be inflected, and Chinese may have unknown characters among the known ones.
+    """
     if not word:
         return ()
-    shortest = 1 if re.match(f"[{_HAN}]", word) else 3
-    for end in range(len(word), shortest - 1, -1):
+    is_chinese = bool(re.match(f"[{_HAN}]", word))
+    for end in range(len(word), 0 if is_chinese else 2, -1):
         if english := dictionary().get(word[:end]):
-            for rest in map(_parts, (word[end:], word[end:].removeprefix("s"))):
+            for rest in map(_parts, (word[end:], re.sub("^[sn]", "", word[end:]))):
                 if rest is not None:
                     return (*english, *rest)
-    return None
+            if end >= 5 and word[end:] in _ENDINGS:
+                return english
+    return (word[0], *(_parts(word[1:]) or ())) if is_chinese else None
 
 
 def written_words(text: str) -> list[str]:
@@ -113,7 +135,7 @@ def words(text: str) -> frozenset[str]:
     """
     found = set[str]()
     for word in map(_unaccented, written_words(text)):
-        compound = len(word) <= _LONGEST_COMPOUND and (len(word) > 7 or not word.isascii())
+        compound = len(word) <= _LONGEST_COMPOUND and (len(word) > 5 or not word.isascii())
         found.update(dictionary().get(word) or (compound and _parts(word)) or [word])
     if "not" in found and found & {"confined", "confining"}:
         return frozenset(found - {"not", "confined", "confining"} | {"unconfined"})
@@ -131,11 +153,9 @@ def sense(text: str) -> int:
         if re.search("[α-ω]", word):
             return len(word) > 1 and (spelling(word) in symbols or spelling(word)[:2] in symbols)
         is_long = len(word) > 2 or bool(re.match(f"[{_HAN}]", word))
-        return (
-            is_long
-            and _unaccented(word) != _unaccented(re.sub(r"[^ -~]", "", word))
-            and bool(_parts(_unaccented(word)))
-        )
+        # A word that has merely lost its odd letter is not known.
+        is_whole = _unaccented(word) != _unaccented(re.sub(r"[^ -~]", "", word))
+        return is_long and is_whole and not words(word).isdisjoint(vocabulary()["words"])
 
     return sum(
         is_known(word) for word in written_words(text.replace(",", " ")) if not word.isascii()

@@ -130,7 +130,11 @@ class Specimens:
         kinds, columns = self.sections.kinds, self._values.columns
         kind = model.kind if model.kind in _NOUNS else min(columns.confinement, default="")
         has_section = model.shape or takes_any_section(model) or model.kind in ("", "pressure")
-        shapes = {each or model.shape for each in set(kinds[taken])} if has_section else set()
+        shapes = (
+            {each or model.shape for each in np.unique(kinds[taken]).tolist()}
+            if has_section
+            else set()
+        )
         traits = [" or ".join(text for each, text in _ADJECTIVES.items() if each in shapes)]
         eccentric = self.eccentric.rows[taken]
         if kind or eccentric.any():

@@ -73,11 +73,11 @@ def missing_column(values: Values, name: str) -> MissingColumn:
 
 
 def could_be(values: Values, quantity: Quantity | None) -> list[Column]:
-    """The unread columns that neither their dimension nor their words rule out."""
+    """The unread columns that are not ruled out by their dimension, or as the size of a part."""
     columns = values.columns
     if quantity is None:
         return columns.unread
-    others = _OF_A_PART - words(quantity.meaning)
+    others = _OF_A_PART - words(quantity.meaning) if quantity.unit else set()
     return [
         column
         for column in columns.unread

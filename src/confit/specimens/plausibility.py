@@ -176,7 +176,7 @@ def _unstated_unit(values: Values, variable: Variable, elsewhere: list[str]) -> 
 
 
 def _assumed_in_blanks(values: Values, variable: Variable, kept: Array) -> Remarks:
-    assumed = np.intersect1d(variable.assumed, kept).astype(int)
+    assumed = kept[np.isin(kept, variable.assumed)]
     if values.model and len(
         rows := values.table.rows[assumed[np.isfinite(variable.values[assumed])]]
     ):

@@ -126,7 +126,7 @@ def select(
         positions=kept,
         rows=table.rows[kept],
         tables=np.full(len(kept), table.name, dtype=object),
-        labels=np.array(labels.labels, dtype=object)[kept],
+        labels=np.array(labels.labels if labels else [""] * len(table.rows), dtype=object)[kept],
         groups=None if groups is None else groups[kept],
         dropped=[
             DroppedRow(row=row, reason=why, table=table.name)
@@ -136,7 +136,7 @@ def select(
         unused=_unused(sheet, used, kept),
         read={each.label: each for each in read},
         consulted=consulted,
-        used=used | {labels},
+        used=used | {labels} if labels else used,
     )
     notes = [*(text for each in (*read, passing) for text in each.notes), *studies.notes]
     selection.sources = [_account(sheet, selection, names, [*notes, *_notes(sheet, model, found)])]
@@ -171,12 +171,12 @@ def _controls(sheet: Sheet, model: Model, read: list[Variable]) -> list[int]:
     return np.flatnonzero(sheet.controls.rows).tolist() if sheet.controls and needs_them else []
 
 
-def _labels(values: Values, label: str | None) -> Column:
+def _labels(values: Values, label: str | None) -> Column | None:
     if label:
         labels = values.labels(label)
         return values.column(label, typed=True) or Column(label, label, None, labels)
     named = (column for column in values.table.columns if names_specimen(column.name))
-    return next(named, None) or Column("", "", None, [""] * len(values.table.rows))
+    return next(named, None)
 
 
 def _notes(sheet: Sheet, model: Model, found: dict[str, Variable]) -> Iterator[str]:
