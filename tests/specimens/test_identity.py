@@ -244,11 +244,11 @@ def test_a_study_in_another_unit_is_named():
 
 def test_copies_under_another_reference_stay_in_the_fold_of_their_originals():
     table = simulated.wraps(studies=6, each=5).drop(columns="ecu")
-    assert not any("same specimens" in each for each in fitted(table, L).warnings)
+    assert not any("Another reference" in each for each in fitted(table, L).warnings)
     copies = table[:4].round({"fco": 1, "fcc": 1, "t_frp": 3}).assign(study="simulated 6")
     both = pd.concat([table, copies], ignore_index=True)
     fit = fitted(both, L)
-    assert [each.rows for each in fit.warnings if "same specimens" in each] == [(30, 31, 32, 33)]
+    assert [each.rows for each in fit.warnings if "Another reference" in each] == [(30, 31, 32, 33)]
     assert fit.first.specimens.group[30:] == ("simulated 1",) * 4
     assert fitted(both, L, where="copy == 0").data.sha256 == fitted(table, L).data.sha256
 
@@ -268,3 +268,42 @@ def test_a_user_can_add_to_the_vocabulary(write, monkeypatch):
 @pytest.mark.parametrize("style", sheets.STYLES)
 def test_generated_sheets_are_read_rightly(style, tmp_path):
     assert sheets.score(style, 10, tmp_path) == {"right": 10}
+
+
+PLIES = np.array([1, 2, 3, 1, 2, 3])
+WRAPS = pd.DataFrame({"D (mm)": 150, "fco": 30, "Ef (GPa)": 250, "eh": 0.01, "t_frp": 0.15 * PLIES})
+WRAPS["fcc"] = 30 + 3.3 * 5 * PLIES
+
+
+@pytest.mark.parametrize(
+    "harmless",
+    [
+        {"Failure mode": ["partial rupture", "eccentric bulging"] * 3},
+        {"Loading": "non-eccentric"},
+        {"Bar type": ["round", "deformed", "round"] * 2},
+        {"Weave": ["square", "square", "twill"] * 2},
+        {"Section": ["A", "B"] * 3},
+        {"e0": 2000, "ey": 0.15},
+        {"Eccentricity (mm)": [0, 0.3, 0.2] * 2},
+        {"Width (mm)": 300},
+        {"n": [3, 4] * 3},
+    ],
+)
+def test_a_harmless_column_changes_nothing(harmless):
+    assert outcome(fitted(WRAPS.assign(**harmless), L)) == right(6)
+
+
+def test_a_blank_pressure_is_not_filled_from_above():
+    table = {
+        "Specimen": ["A", "control"] * 3,
+        "fco": 40,
+        "fl": [5, None] * 3,
+        "fcc": [60.5, 40] * 3,
+    }
+    assert outcome(fitted(table, R)) == right(3)
+
+
+def test_straps_under_the_symbols_of_a_tube():
+    straps = {"fco": 60, "n": 2, "w": 16, "t": 0.5, "fy": 800, "D": 100, "s": 40}
+    found = confit.predict(straps, model="awang2013")["fcc_pred"].item()
+    assert found == pytest.approx(60 * 2.62 * (51200 / 240000) ** 0.4)

@@ -107,8 +107,10 @@ class Columns:
             role = _ROLES[self.about[column].role]
             is_sure = not claim.loose or (claim.name in RESULTS and role == _ROLES["measured"])
             is_sure &= claim.likeness > Likeness.GUESSED
+            # Where the sheet leaves t to a tube and a strap alike, each has it.
+            how_well = min(claim.likeness, Likeness.SYMBOL if claim.loose else Likeness.EXACT)
             is_known = not column.is_text and claim.likeness > Likeness.GUESSED
-            return is_known, is_sure, not column.part_of, role, claim.likeness
+            return is_known, is_sure, not column.part_of, role, how_well
 
         live = {None, *(self.confinement or ("wraps", "straps", "tubes", "ties"))}
         claims = [
@@ -124,7 +126,7 @@ class Columns:
                 holding[name] = list(dict.fromkeys([*holding.get(name, ()), column]))
                 taken.add(column)
                 if how_well == Likeness.GUESSED:
-                    guess = f'"{column.heading}" is taken as {name}, though not all its words are known.'
+                    guess = f'"{column.heading}" is taken as {name}, by a part of its heading.'
                     self.notes[name] = Kind.READING(guess, columns=[column.heading])
         return holding
 
@@ -260,9 +262,10 @@ class Columns:
     def converted(self, column: Column, name: str, wanted: str | None) -> Converted:
         """The column's numbers in the internal unit `wanted`, or in whichever suits."""
         known, units = _CONVERTED.setdefault(column, {}), self.naming.units
-        key = name, wanted, self.unit_key(column, name), *units.items()
+        own = self.unit_key(column, name)
+        key = name, wanted, own, *units.items()
         if key not in known:
-            known[key] = convert(self.table, column, name, wanted, key[2], units)
+            known[key] = convert(self.table, column, name, wanted, own, units)
         return known[key]
 
     def numbers(self, name: str, column: Column | None = None) -> Array:

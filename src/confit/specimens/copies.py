@@ -37,7 +37,7 @@ class Copies(NamedTuple):
         else:
             pairs = dict.fromkeys(f"{groups[i]} from {groups[self.original[i]]}" for i in copies)
             text = (
-                f"Another reference has the same specimens as {row_runs(rows)}: {example} "
+                f"Another reference seems to have the specimens of {row_runs(rows)}: {example} "
                 f"({listed(list(pairs), 3)}). Each copy is counted with the study that first lists "
                 "it, so that none is predicted from itself. "
             )
@@ -95,5 +95,5 @@ def _beyond_chance(copies: int, first: Array, second: Array) -> bool:
     """Laboratories that test one design get the same result now and then, but not mostly."""
     designs = np.unique(first, axis=0)
     shared = sum((np.abs(designs - row) <= _SAME_PROPERTY).all(axis=1).any() for row in second)
-    is_detailed = first.shape[1] >= 5
-    return bool(copies >= (1 if is_detailed else 2) and copies > 0.6 * shared)
+    fewest = max(1, 6 - first.shape[1])  # the fewer the properties, the more rows must agree
+    return bool(copies >= fewest and copies > (0.6 if fewest < 3 else 0.9) * shared)

@@ -58,7 +58,7 @@ def _second_side(columns: Columns) -> None:
             columns.move(width, "strap_width")
         return
     if diameter and not _has(columns, "h") and np.isfinite(b[np.isfinite(d)]).all():
-        most = 4 if "tubes" in columns.confinement else 2
+        most = 4 if "tubes" in columns.confinement else 1.05  # a wrap's width may be a strip's
         is_side = in_most_rows((most * b >= d) & (b <= most * d), b, d)
         columns.move(*((diameter, "h") if is_side else (width, None)))
 
@@ -83,7 +83,7 @@ def _thickness_of_a_ply(columns: Columns) -> None:
         return
     plies, thickness = columns.numbers("plies"), columns.numbers("t_frp")
     plies, thickness = (each[(plies > 0) & (thickness > 0)] for each in (plies, thickness))
-    is_total = "total" in words(column.name)
+    is_total = "total" in words(column.name) or column.name == "t_frp"
     if len(set(thickness.round(3))) < len(set(np.round(thickness / plies, 3))) and not is_total:
         columns.move(column, "t_ply")
         columns.notes["t_ply"] = Kind.READING(
@@ -93,10 +93,18 @@ def _thickness_of_a_ply(columns: Columns) -> None:
 
 
 def _eccentricity(columns: Columns) -> None:
-    """A column headed ecc holds strains, unless it is often 0."""
+    """Some symbols serve for an eccentricity and for a strain, which is never 0."""
     column = _guessed(columns, "ecc")
     if column and column.name.lower() == "ecc" and (column.numbers.values == 0).sum() > 1:
         columns.move(column, "e")
+    # With no unit, e0 or ey may be a strain, and e a void ratio.
+    width = np.nanmax(np.fmax(columns.numbers("diameter"), columns.numbers("b")), initial=0)
+    for name in {"e", "end_eccentricity"} - columns.named.keys():
+        for each in columns.holding.get(name, ()):
+            largest = np.nanmax(np.abs(each.numbers.values), initial=0)
+            is_length = largest == 0 or 0.5 <= largest <= 5 * width
+            if columns.about[each].dimension is None and not is_length:
+                columns.move(each, None)
 
 
 def _bare_strength(columns: Columns) -> None:
@@ -135,14 +143,17 @@ def _coupon_strain(columns: Columns) -> None:
         pairs = np.column_stack([coupon, ratio])[np.isfinite(ratio)]
         # A data sheet's strain is often rounded, but it is the same for every specimen of a fabric.
         by_fabric = len(np.unique(pairs, axis=0)) == len(set(pairs[:, 0])) <= len(pairs) / 3
-        near = np.abs(ratio - 1) < (0.2 if by_fabric else 0.02)
-        is_sure = "hoop" in words(column.name) or spelling(column.name) in ("eh", "ehrup")
+        near = np.abs(ratio - 1) < (0.08 if by_fabric else 0.02)
+        is_sure = bool(words(column.name) & {"hoop", "measured"}) or spelling(column.name) in (
+            "eh",
+            "ehrup",
+        )
         is_sure |= spelling(column.name) == "ecu" and not by_fabric
         if in_most_rows(near, ratio) and not is_sure:
             columns.move(column, "coupon" if _has(columns, "efu") else "efu")
             columns.notes["efu"] = Kind.READING(
-                f'"{column.heading}" is the wrap\'s strength over its modulus, so it is taken as '
-                "the coupons' strain, and not as one measured on the specimens.",
+                f'"{column.heading}" is about the wrap\'s strength over its modulus, so it is '
+                "taken as the coupons' strain, and not as one measured on the specimens.",
                 columns=[column.heading],
             )
 

@@ -41,6 +41,7 @@ class Alternative(NamedTuple):
     settings: tuple[Setting, ...]
     assumed: str  # a sentence on what stands in its place
     leaves_out: Array | None = None  # the rows, if it only changes which the model is for
+    is_likely: bool = True  # enough to warn of it, where there are no tests
 
 
 def log_ratios(sheet: Sheet, model: Model) -> Array | None:
@@ -111,15 +112,19 @@ def _of_a_wrap(values: Values, selection: Selection) -> Iterator[Alternative]:
             if is_plausible(column, plies) and np.nanstd(column.numbers.values):
                 both = _as("plies", column), _as("t_ply", thickness)
                 yield Alternative(column, "the number of layers", both, assumed)
+    elif thickness and not values.has("t_ply") and (values.numbers("plies") > 1).any():
+        assumed = f'"{thickness.heading}" is taken as the thickness of all the layers'
+        yield Alternative(
+            thickness, "one ply's", (_as("t_ply", thickness),), assumed, is_likely=False
+        )
+    elif (ply := own.get("t_ply")) and ply in values.columns.could_hold("t_frp"):
+        assumed = f'"{ply.heading}" is taken as the thickness of one ply'
+        yield Alternative(ply, "the total", (_as("t_frp", ply),), assumed, is_likely=False)
     if not (strain := own.get("eh")):
         return
     share = values.numbers("eh") / values.numbers("efu")
-    may_be_any = (
-        np.isnan(share).all()
-        and "hoop" not in words(strain.name)
-        and "rupture" in words(strain.name)
-    )
-    if may_be_any or in_most_rows(np.abs(share - 1) < 0.02, share):
+    is_vague = words(strain.name) & {"hoop", "measured", "rupture"} == {"rupture"}
+    if (is_vague and not (share < 0.8).any()) or in_most_rows(np.abs(share - 1) < 0.02, share):
         assumed = f'"{strain.heading}" is taken as the hoop strain measured on the specimens'
         yield Alternative(strain, "the coupons' strain", (_as("efu", strain),), assumed)
 
@@ -149,12 +154,29 @@ def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Altern
             yield Alternative(column, "an eccentricity or a hole", settings, assumed, share > 0)
 
 
+def _of_coded_sections(values: Values, selection: Selection) -> Iterator[Alternative]:
+    """Codes under "Section" may be shapes, or only the names of series."""
+    for column in values.table.columns if selection.model.shape else ():
+        said = words(column.name) - {"the", "type", "id"}
+        if said != {"section"} or column in values.columns.ignored:
+            continue
+        labels = np.array(column.labels)
+        codes = sorted(set(labels[selection.positions].tolist()))
+        for code in codes if 2 <= len(codes) <= 3 else ():
+            only = Setting(
+                "where", value=f"{quoted(column)} == {repr(code) if column.is_text else code}"
+            )
+            meaning = f"the shape, and {code} means a {selection.model.shape}"
+            yield Alternative(column, meaning, (only,), "The sections are taken as alike")
+
+
 def _is_closer(before: Array, after: Array | None) -> bool | None:
     """True if the misfit of some output, or its scatter, is halved; None if it falls by less."""
     misfits = [
         (_rms(old, about_mean), _rms(new, about_mean))
         for old, new in zip(before, () if after is None else after, strict=False)
-        for about_mean in (False, True)
+        # Any subset has less scatter about its own mean.
+        for about_mean in (False, True)[: 1 + (np.isnan(old) == np.isnan(new)).all()]
     ]
     share = min((new / old for old, new in misfits if _HARMLESS < old < np.inf), default=1)
     return True if share < 0.5 else None if share < 0.8 else False
@@ -168,21 +190,34 @@ def _are_weaker(ratios: Array, rows: Array, model: Model) -> bool | None:
     return bool(len(own) and np.median(own) < _WEAKER) and (model.kind == "tubes" or None)
 
 
+def _alternatives(sheet: Sheet, selection: Selection) -> list[Alternative]:
+    """A column that the user's own formula or filter reads is not in doubt."""
+    values, columns = sheet.values(selection.model), sheet.columns
+    read = selection.used & {*columns.unread, columns.first("slenderness")}
+    read |= {column for column in [sheet.specimens.sections.column] if column}
+    sources = (_in_place_of_defaults, _of_a_wrap, _of_other_specimens, _of_coded_sections)
+    found = (each for find in sources for each in find(values, selection))
+    return [each for each in found if each.column not in read] if selection.model.kind else []
+
+
+def has_doubts(sheet: Sheet, selection: Selection) -> bool:
+    return bool(_alternatives(sheet, selection))
+
+
 def weigh(sheet: Sheet, selection: Selection) -> None:
     """Nothing is assumed beside an unread column, unless the tests show the column to be harmless.
 
     If they favour the column, confit asks. If they cannot tell, it warns.
     """
-    model, values = selection.model, sheet.values(selection.model)
-    taken = selection.used & {*sheet.columns.unread, sheet.columns.first("slenderness")}
-    sources = (_in_place_of_defaults, _of_a_wrap, _of_other_specimens) if model.kind else ()
-    others = [x for find in sources for x in find(values, selection) if x.column not in taken]
+    model, others = selection.model, _alternatives(sheet, selection)
     ratios = log_ratios(sheet, model) if others else None
     questions: dict[str | None, InputError] = {}
     for other in others:
         if ratios is None or not np.isfinite(ratios).any():
             is_length = sheet.columns.about[other.column].dimension == "mm"
-            favoured = None if is_length or other.leaves_out is None else False
+            favoured = (
+                None if other.is_likely and (is_length or other.leaves_out is None) else False
+            )
         elif other.leaves_out is None:
             favoured = _is_closer(ratios, log_ratios(sheet.answered(other.settings), model))
         else:
@@ -204,8 +239,9 @@ def _doubt(other: Alternative, is_used: bool) -> str:
 
 
 def _question(sheet: Sheet, other: Alternative, doubt: str) -> InputError:
-    heading, is_hoop = other.column.heading, other.column is sheet.columns.first("eh")
-    keeping = _as("eh", other.column) if is_hoop else Setting("ignore", value=heading)
+    heading = other.column.heading
+    held = [name for name in ("eh", "t_frp", "t_ply") if sheet.columns.first(name) is other.column]
+    keeping = _as(held[0], other.column) if held else Setting("ignore", value=heading)
     return Kind.DEFAULT.error(
         f"{sheet.table.name}: ",
         doubt,

@@ -33,6 +33,13 @@ _NOUNS = {"tubes": "filled tube", "wraps": "wrapped specimen", "straps": "strapp
 _NOUNS |= {"ties": "tied specimen", "columns": "column", "mortar": "jacketed specimen"}
 
 
+# Labels under these say how a specimen was made or loaded, which a remark on its failure does not.
+_OF_A_TEST = words(
+    "load loading type series test wrap wrapped confinement eccentricity scheme layout"
+)
+_OF_A_TEST |= words("configuration condition")
+
+
 class Trait(NamedTuple):
     rows: Array
     columns: list[Column]  # that show it
@@ -49,6 +56,9 @@ class Specimens:
         # A tube's own bore is no hole.
         bore = np.fmin(values.numbers("diameter"), width) - 2 * values.numbers("t")
         self.hollow.rows[np.isclose(values.numbers("inner"), bore, rtol=0.03)] = False
+        # Outside the models of tubes, which say e = 0, an imperfection is no eccentricity.
+        if "tubes" not in values.columns.confinement and len(self.eccentric.columns) == 1:
+            self.eccentric.rows[np.abs(values.numbers("e")) < 0.01 * width] = False
         self.slender = values.numbers("length") > LONGEST_STUB * width
         self.partial = self._trait(label="partial")
         second = values.numbers("second_pressure")
@@ -65,22 +75,20 @@ class Specimens:
                 found.rows[np.abs(self._values.numbers(name)) > 0] = True
                 continue
             for column in columns.holding.get(name, ()):
-                size = np.nan_to_num(np.abs(column.numbers.values))
-                # Without a unit, e1 or ey may be a strain.
-                if columns.about[column].dimension is not None or size.max() > 0.1:
-                    found.rows[size > 0] = True
-                    found.columns.append(column)
+                found.rows[np.abs(np.nan_to_num(column.numbers.values)) > 0] = True
+                found.columns.append(column)
         for column in columns.table.columns if label else ():
-            if column.is_text and column not in columns.ignored:
-                marked = [x for x in set(column.labels) if label in words(x) and len(words(x)) < 6]
+            said = words(column.name)
+            describes = said & _OF_A_TEST and "failure" not in said
+            if column.is_text and describes and column not in columns.ignored:
+                marked = [each for each in set(column.labels) if _says(each, label)]
                 found.rows[np.isin(column.labels, marked)] = True
                 found.columns.extend([column] if marked else [])
         # A title between the rows holds for those below it, down to the next.
         rows = columns.table.rows
         titles = [each for each in columns.table.origin.titles if label and each[0] < rows[-1]]
         for (row, title), (end, _) in pairwise([*titles, (rows[-1] + 1, "")]):
-            is_said = label in words(title) and not words(title) & {"concentric", "and"}
-            found.rows[(rows > row) & (rows < end) & is_said] = True
+            found.rows[(rows > row) & (rows < end) & _says(title, label)] = True
         return found
 
     @property
@@ -93,10 +101,14 @@ class Specimens:
     def _departures(self, model: Model) -> Iterator[tuple[Array, str, list[Column]]]:
         """Rows that the model is not for, with what it is for and the columns that show it."""
         kinds, column = self.sections.kinds, self.sections.column
-        if model.shape or takes_any_section(model):
+        # A spiral confines a round core, whatever the shape of the cover around it.
+        by_core = (
+            model.kind == "ties" and model.shape == CIRCLE and self._values.has("core_diameter")
+        )
+        if (model.shape and not by_core) or takes_any_section(model):
             suited = {model.shape} if model.shape else {CIRCLE, RECTANGLE}
             suited |= {UNKNOWN, SQUARE} if RECTANGLE in suited else {UNKNOWN}
-            sizes = [self._values.columns.first(n) for n in ("corner_radius", "b", "diameter")]
+            sizes = [self._values.columns.first(n) for n in ("corner_radius", "b", "h", "diameter")]
             shown = [column] if column else [each for each in sizes if each][:2]
             yield (
                 ~np.isin(kinds, list(suited)),
@@ -109,7 +121,7 @@ class Specimens:
             yield self.eccentric.rows, "a concentric load", self.eccentric.columns
         if model.kind == "wraps" and not self._values.has("strip_width"):
             yield self.partial.rows, "a full wrap", self.partial.columns
-        if model.kind == "pressure":
+        if model.kind == "pressure" and "fl" not in self._values.naming.given:
             yield self.unequal.rows, "equal lateral pressures", self.unequal.columns
         if model.kind == "tubes" and model.grade != "own":
             yield self.stiffened.rows, "a tube with no bars or wrap", self.stiffened.columns
@@ -171,6 +183,10 @@ class Specimens:
         *others, last = [f"{number} {_plural(what, number)}" for what, number in counts] or [""]
         rest = f"{', '.join(others)} and {last}" if others else last
         return f"{line}; {rest} left out." if rest else f"{line}."
+
+
+def _says(text: str, word: str) -> bool:
+    return word in words(text) and not words(text) & {"not", "concentric", "and"}
 
 
 def _plural(noun: str, number: int) -> str:

@@ -163,6 +163,7 @@ def _named(label: str, lettered: bool) -> str:
 def _from_labels(column: Column) -> tuple[bool, Array] | None:
     """Whether the heading says that it holds shapes, and each row's; None if it holds none."""
     said = words(column.name) - {"the", "specimen", "id", "is"}
+    said -= {"tie"} if "section" in said else set()  # "seção transversal"
     headed = "shape" in said or said in ({"section"}, {"section", "type"})
     headed = headed and said <= {"shape", "section", "type", "tube"}
     labels = (column.filled_down() or column.labels) if headed or column.is_text else []
@@ -172,16 +173,24 @@ def _from_labels(column: Column) -> tuple[bool, Array] | None:
         answers = dict.fromkeys("yt1", min(said)) | dict.fromkeys("nf0", others)
         marks = (x[:1].lower() if column.is_text else x for x in column.labels)
         return True, np.array([answers.get(mark, UNKNOWN) for mark in marks])
-    of_strength = said & {"fc", "fco", "strength"} or any("cube" in words(x) for x in distinct)
-    if not 0 < len(distinct) <= _MOST_LABELS or of_strength:
+    of_another = said & {"fc", "fco", "strength", "bar", "tie", "aside", "failure"} or any(
+        "cube" in words(x) for x in distinct
+    )
+    if not 0 < len(distinct) <= _MOST_LABELS or of_another:
         return None
     # Alone, R may as well mean "round".
     lettered = headed and {label.lower() for label in distinct} != {"r"}
     kinds = {label: _named(label, lettered) for label in distinct}
     if 2 * sum(bool(kinds.get(x)) for x in labels) > sum(x in kinds for x in labels):
+        if not (all(kinds.values()) or headed or said <= {"type", "tube"}):
+            return None  # "round" and "deformed" are bars
         # Among names that are known, one that is not is some other shape.
         return headed, np.array([kinds.get(x, UNKNOWN) or OTHER * (x in kinds) for x in labels])
-    return (True, np.array([kinds.get(x, UNKNOWN) for x in labels])) if headed else None
+    return (
+        (True, np.array([kinds.get(x, UNKNOWN) for x in labels]))
+        if headed and "shape" in said
+        else None
+    )
 
 
 def _from_sizes(values: Values) -> Array:
@@ -195,11 +204,13 @@ def _from_sizes(values: Values) -> Array:
         b = np.where(np.isfinite(d), np.nan, b)
     if "corner_radius" in values.naming.constants and np.isfinite(b).any():
         r = np.where(np.isnan(b), np.nan, r)  # it is meant for the prisms alone
+    if "diameter" in values.naming.derived and "corner_radius" not in given:
+        r = np.full(len(r), np.nan)  # an equivalent diameter is the user's way to treat a prism
     width = np.where(np.isnan(b), d, b)
     is_square = np.isnan(h) | np.isclose(width, h, rtol=0.05)
     rounded = np.isclose(2 * r, np.fmin(width, np.where(np.isnan(b), np.nan, h)), rtol=0.01)
     has_corner = np.isfinite(r) & ~rounded & ((r > 0) | np.isnan(r).any() | rounded.any())
-    has_depth = np.isfinite(h) & ("tubes" in columns.confinement)
+    has_depth = (h < 1.95 * width) & ("tubes" in columns.confinement and "diameter" not in given)
     prisms = np.isfinite(b) | has_corner | has_depth
     # Beside rounded corners, a radius of 0 may mean sharp corners or none.
     undecided = ((r == 0) & (r > 0).any()) | (either & np.isnan(r).all())

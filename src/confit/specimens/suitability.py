@@ -79,7 +79,8 @@ def _of_shapes(sections: Sections, model: Model, taken: Array) -> Remarks:
             retries=[
                 Retry(f"If {code} means a {model.shape}", (Setting("where", value=test),))
                 for code, test in tests.items()
-            ],
+            ]
+            + [Retry("If they are no shapes", (Setting("ignore", value=column.heading),))],
         )
 
 

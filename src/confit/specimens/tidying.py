@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _SIZES = re.compile(rf"([øØφΦϕ⌀∅□] ?)?({_NUMBER}(?:{_TIMES.pattern}{_
 # A blank under one of these means that the specimen has none, or that it was not measured.
 _NEVER_FROM_ABOVE = {*RESULTS, "eh", "corner_radius", "e", "end_eccentricity", "inner"}
 _NEVER_FROM_ABOVE |= {"relative_eccentricity", "hollowness", "strip_width", "strip_spacing"}
+_OF_ALL = {"diameter", "b", "fco", "fcu"}
+_OF_A_FABRIC = {"e_frp", "f_frp", "efu", "t_ply", "fy"}
 
 
 def tidied(table: Table) -> Table:
@@ -120,34 +123,52 @@ def _names(column: Column, numbers: list[float], is_round: bool) -> list[str]:
     return [*names[: walls[0]], "t", *names[walls[0] :]] if walls else names
 
 
+def _quantities(column: Column) -> set[str]:
+    return {claim.name for claim in describe(column).claims}
+
+
+def _in_blocks(columns: list[Column]) -> dict[Column, Array]:
+    """The columns that are written on the first row of each block alone, and those rows."""
+    found = {}
+    for column in columns:
+        names = _quantities(column)
+        if not names or names & _NEVER_FROM_ABOVE or column.is_text or len(column.cells) < 3:
+            continue
+        has = np.isfinite(column.numbers.values)
+        is_sparse = (
+            2 * has.sum() <= len(has) + 1 and 3 * (has[:-1] & ~has[1:]).sum() >= 2 * has.sum() > 0
+        )
+        if is_sparse and all(column.labels[i] == "" for i in np.flatnonzero(~has)):
+            found[column] = has
+    return found
+
+
 def _filled_down(columns: list[Column]) -> dict[Column, Column]:
     """Properties that stand on the first row of each block alone, or have ditto marks below."""
-    written: dict[Column, Array] = {}
-    for column in columns:
-        names = {claim.name for claim in describe(column).claims}
-        if not names or names & _NEVER_FROM_ABOVE or not np.isnan(column.numbers.values).any():
-            continue
-        labels = np.array(column.labels, dtype=object)
-        is_ditto = np.isin(labels, list(DITTO))
-        has = (labels != "") & ~is_ditto
-        leads = has[:-1] & ~has[1:]
-        in_blocks = 2 * has.sum() <= len(has) + 1 and 3 * leads.sum() >= 2 * has.sum() > 0
-        if is_ditto.any() or (in_blocks and not column.is_text and len(has) > 2):
-            written[column] = has if in_blocks else ~is_ditto
-    # One column's stray values are no blocks, unless they start at the top.
-    written = {
-        c: has
-        for c, has in written.items()
-        if has[0] or sum(np.array_equal(has, x) for x in written.values()) > 1
-    }
+    sparse = _in_blocks(columns)
     # Rows with a diameter and rows with a width are different specimens, and no blocks.
-    sizes = [c for c in columns if {each.name for each in describe(c).claims} & {"b", "diameter"}]
-    if len({column in written for column in sizes}) > 1:
-        return {}
+    if len({c in sparse for c in columns if _quantities(c) & {"b", "diameter"}}) > 1:
+        sparse = {}
+    # A blank pressure or wrap may mean none, unless what every specimen has is blank there too.
+    common = [has for column, has in sparse.items() if _quantities(column) & _OF_ALL and has[0]]
+    unsure = [
+        has
+        for column, has in sparse.items()
+        if not _quantities(column) & {*_OF_ALL, *_OF_A_FABRIC}
+        and not any((each <= has).all() for each in common)
+    ]
+    sparse = {
+        c: has for c, has in sparse.items() if not any((has == each).all() for each in unsure)
+    }
     filled = {}
-    for column, has in written.items():
+    for column, has in sparse.items():
         # A block ends where a column with larger blocks, or blocks as large, starts one.
-        starts = np.any([each for each in written.values() if each.sum() <= has.sum()], axis=0)
+        starts = np.any([each for each in sparse.values() if each.sum() <= has.sum()], axis=0)
         source = np.maximum.accumulate(np.where(starts, np.arange(len(has)), 0))
         filled[column] = replace(column, cells=[column.cells[i] for i in source.tolist()])
+    for column in columns:
+        has_gaps = _quantities(column) and np.isnan(column.numbers.values).any()
+        if has_gaps and not DITTO.isdisjoint(column.labels):
+            cells = accumulate(column.cells, lambda above, cell: above if cell in DITTO else cell)
+            filled[column] = replace(column, cells=list(cells))
     return filled

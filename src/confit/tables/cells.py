@@ -55,9 +55,8 @@ _PARTS = re.compile(
     r"(?:[eE]([+-]?[0-9]{1,3})| ?[xX×*·] ?10 ?(?:\^|\*\*) ?[({]?([+-]?[0-9]{1,3})[)}]?)?(.*)"
 )
 # The scatter that journals print after a mean: 40.0 ± 1.2, 40.0 (1.2) or 40.0 (3%).
-_SCATTER = re.compile(
-    r"(?<=[0-9]) ?(?:(?:±|\+/?[-−]) ?[0-9][0-9.,]*(?: ?%)?|[(\[](?:± ?|SD )?[0-9][0-9.,]*(?: ?%)?[)\]])"
-)
+_SPREAD = r"[0-9][0-9.,]*(?: ?%)?"
+_SCATTER = re.compile(rf"(?<=[0-9]) ?(?:(?:±|\+/?[-−]) ?{_SPREAD}|[(\[](?:± ?|SD )?{_SPREAD}[)\]])")
 _PUNCTUATION = str.maketrans("−–‐‑’", "----'")
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")

@@ -11,7 +11,7 @@ from confit.models.model import Model
 from confit.prose import listed
 from confit.results.comparison import ComparisonRequest, SkippedModel
 from confit.results.recipe import Recipe
-from confit.specimens.doubts import misfit, weigh
+from confit.specimens.doubts import has_doubts, misfit, weigh
 from confit.specimens.formula_names import bind_formula
 from confit.specimens.gathering import select_for
 from confit.specimens.idle_settings import idle_settings
@@ -81,7 +81,7 @@ def find_candidates(
                 f"None of these models predicts {main.output}. Check ", Setting("output"), "."
             )
         raise _most_helpful(sheet, main.errors, recipe, models)
-    if sheet.columns.unread or "eh" in sheet.columns.holding:
+    if any(has_doubts(sheet, each.selection) for each in main.entered):
         # The model that fits best is the judge of another reading: a poor one's errors are its own.
         assuming = [each for each in main.entered if not each.model.mechanics] or main.entered
         for shape in dict.fromkeys(each.model.shape for each in assuming):
