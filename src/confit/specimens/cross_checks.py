@@ -94,7 +94,7 @@ def _thickness_of_a_ply(columns: Columns) -> None:
 
 def _eccentricity(columns: Columns) -> None:
     """Some symbols serve for an eccentricity and for a strain, which is never 0."""
-    column = _guessed(columns, "ecc")
+    column = _guessed(columns, "ecc") if _has(columns, "diameter", "b") else None
     if column and column.name.lower() == "ecc" and (column.numbers.values == 0).sum() > 1:
         columns.move(column, "e")
     # With no unit, e0 or ey may be a strain, and e a void ratio.
@@ -102,7 +102,8 @@ def _eccentricity(columns: Columns) -> None:
     for name in {"e", "end_eccentricity"} - columns.named.keys():
         for each in columns.holding.get(name, ()):
             largest = np.nanmax(np.abs(each.numbers.values), initial=0)
-            is_length = largest == 0 or 0.5 <= largest <= 5 * width
+            least = 0.5 if (each.numbers.values == 0).any() else 0.02 * width
+            is_length = largest == 0 or least <= largest <= 5 * width
             if columns.about[each].dimension is None and not is_length:
                 columns.move(each, None)
 
