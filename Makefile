@@ -40,6 +40,7 @@ benchmarks: .venv/installed-dev$(EXTRAS)
 	$(BIN)/python benchmarks/page.py
 	$(BIN)/python benchmarks/comparing.py
 	$(BIN)/python benchmarks/sheets.py
+	$(BIN)/python benchmarks/audits.py
 
 # Whether recalibration helps: on real tests, and then on simulated ones.
 trust: .venv/installed-dev$(EXTRAS)

@@ -7,6 +7,7 @@ import time
 import warnings
 from pathlib import Path
 
+import audits
 import bare_script
 import lmfit
 import numpy as np
@@ -174,6 +175,19 @@ def whole_fit(folder):
     yield title, f"{ours / peer:.1f}", "≤ 2"
 
 
+def auditing(folder):
+    parts = [audits.paper(seed, first_table=2 * seed + 1)[0] for seed in range(5)]
+    (path := folder / "paper.md").write_text("\n".join(parts), encoding="utf-8")
+    out = ["--out", folder / "audit"]
+    ours = process(*CONFIT, "audit", path, *out, repeats=3)
+    peer = process(*CONFIT, "fit", "simulated/wraps", "--model", "lamteng2003", *out, repeats=3)
+    yield (
+        "`confit audit` on ten tables / `confit fit`, each with its report",
+        f"{ours / peer:.2f}",
+        "≤ 1",
+    )
+
+
 def sections():
     warnings.filterwarnings("ignore", "Initial compressive and tensile")
     ours, theirs = peer_section.pair("rectangle")
@@ -200,6 +214,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         on_files = (commands(folder), whole_fit(folder), scaling(folder), machine_record(folder))
-        for group in (resampling(), sections(), identifying(folder), *on_files):
+        for group in (resampling(), sections(), identifying(folder), auditing(folder), *on_files):
             for row in group:
                 print("|", " | ".join(row), "|", flush=True)

@@ -26,6 +26,7 @@ PAGES = [
         for name in (
             "recalibrating",
             "comparing",
+            "auditing",
             "own-models",
             "input",
             "files",

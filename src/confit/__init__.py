@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from confit.api.audit import Audit, audit
     from confit.api.comparison import Comparison, compare
     from confit.api.curves import (
         combine_curves,
@@ -28,6 +29,7 @@ import_module("confit.former_paths")
 
 # Loaded on first use, so that `confit --help` does not wait for SciPy.
 _HOMES = {
+    "api.audit": ("Audit", "audit"),
     "api.comparison": ("Comparison", "compare"),
     "api.curves": (
         "combine_curves",
@@ -47,6 +49,7 @@ _HOMES = {
     "findings": ("FitError", "InputError"),
 }
 __all__ = [
+    "Audit",
     "Calibration",
     "Comparison",
     "Dataset",
@@ -54,6 +57,7 @@ __all__ = [
     "InputError",
     "Regressor",
     "Reproduction",
+    "audit",
     "combine_curves",
     "compare",
     "compare_curves",

@@ -39,7 +39,7 @@ def test_it_listens_on_the_loopback_address_alone(server):
 
 
 @pytest.mark.parametrize(
-    "path", ["/", "/app.js", "/progress", "/upload", "/work/fit", "/files/a/b"]
+    "path", ["/", "/app.js", "/progress", "/upload", "/work/fit", "/work/audit", "/files/a/b"]
 )
 @pytest.mark.parametrize("token", ["", "wrong", "é"])
 def test_every_address_needs_the_token(server, path, token):
@@ -77,6 +77,10 @@ def test_no_choice_opens_a_path(server):
     )
     found = reply(server, "/work/fit", {"data": key, "settings": law | {"data": str(private)}})
     assert found["fitted"] and "7777" not in json.dumps(found)
+    for quoted in ({"printed": f"fcc={private}.toml"}, {"claim": f"{private}.toml:mean=1"}):
+        asked = reply(server, "/work/audit", {"audited": key, "audit_settings": quoted})
+        assert "opens no model file" in asked["question"]
+    assert "question" in reply(server, "/work/audit", {"audited": str(private)})
     assert "question" in reply(server, "/example", b"", name=str(private))
     assert send(server, f"/files/{key}/tests.csv")[0] == 404
     assert send(server, "/files/%2E%2E/..%2Fprivate.csv")[0] == 404

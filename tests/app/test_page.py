@@ -253,3 +253,22 @@ def test_several_questions_share_one_form(page):
     page.click("[data-answers]")
     wait_for_k1(page, "4")
     assert "Specimens: 4 specimens." in page.inner_text("#result")
+
+
+def test_from_pasted_text_to_an_audit(page):
+    pasted = "Table 2. Results\nSpecimen Nu (kN) Nc (kN) Nu/Nc\n<b>A1 1100 1000 1.10\n"
+    pasted += "A2 1320 1100 1.20\nA3 1080 1200 0.98\nA4 1365 1300 1.05\n"
+    page.click('[data-tab="audit"]')
+    page.fill("#pasted", pasted)
+    page.click("text=Add what the paper's text claims")
+    page.fill('[data-setting="claim"]', "Nc:mean=1.0625")
+    page.click("#audit")
+    page.wait_for_selector("#review .headline")
+    note = page.inner_text("#review")
+    assert "but for A3. For A3, 0.98 is printed where 0.9" in note
+    assert "1.0625, follows" in note
+    assert "<b>A1" in note
+    with page.expect_download() as download:
+        page.click("text=Download the note for Word")
+    with zipfile.ZipFile(download.value.path()) as word:
+        assert "but for A3" in word.read("word/document.xml").decode()

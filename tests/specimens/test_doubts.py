@@ -119,8 +119,8 @@ def test_a_default_does_not_quietly_replace_a_column():
     straps = {"fco": 60, "strap_width": 16, "strap_thickness": 0.5, "fy": 800, "D": 100, "s": 40}
     two = confit.predict(straps | {"No. of layers": 2}, model="awang2013")
     assert two["fcc_pred"].item() == pytest.approx(60 * 2.62 * (51200 / 240000) ** 0.4)
-    unusual = confit.predict(straps | {"Layers applied": 2}, model="awang2013")
-    assert 'the column "Layers applied" is not used' in unusual.attrs["warnings"][0]
+    unusual = confit.predict(straps | {"Layers zigzagged": 2}, model="awang2013")
+    assert 'the column "Layers zigzagged" is not used' in unusual.attrs["warnings"][0]
 
 
 def test_a_thickness_beside_plies_is_the_total_only_if_it_grows_with_them():

@@ -28,6 +28,8 @@ class Choices(BaseModel):
     box_units: dict[str, str] = {}  # the unit that labels each of those inputs
     published: bool = False  # whether to predict without the calibration
     paper: str = ""
+    audited: str = ""  # the key of a paper to audit
+    audit_settings: dict[str, Any] = {}  # how to read it, and what it claims, one to a line
 
     def recipe(self, data: str | None = None) -> Recipe:
         settings = {**self.settings, "data": data}
@@ -82,7 +84,7 @@ class Answer(NamedTuple):
 # The settings that the script can apply. A table to predict has only those of its reading.
 _WITH_KEYS = {"columns", "units", "derived", "set", "fix", "published"}
 OF_READING = {"columns", "units", "derived", "set", "where", "sheet", "header_row", "decimal"}
-OF_READING |= {"encoding", "controls", "batch", "ignore"}
+OF_READING |= {"encoding", "controls", "batch", "ignore", "table"}
 OF_A_FIT = OF_READING | {"model", "method", "group", "residual", "fix", "published"}
 OF_A_FIT |= {"lab_scatter", "prior_cov", "beta"}
 

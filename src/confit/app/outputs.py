@@ -1,4 +1,4 @@
-"""The page's longer jobs, whose results are files: reports, comparisons and predictions."""
+"""The page's longer jobs, whose results are files: reports, comparisons, audits and predictions."""
 
 import threading
 import zipfile
@@ -12,17 +12,22 @@ from confit.app.choices import OF_READING, Choices, without_paths
 from confit.app.sheet import opened
 from confit.app.store import Source, Store
 from confit.app.views import Reply, Variable, fitted, in_words, part, question
-from confit.findings import ConfitError, InputError
+from confit.findings import ConfitError, InputError, Setting
+from confit.jobs.audit import job as auditing
 from confit.jobs.compare import job as comparing
 from confit.jobs.predict import job as predicting
 from confit.jobs.predict.predictor import Predictor, choose_predictor
 from confit.jobs.reproduce.job import reproduce
+from confit.models.catalogue import is_model_file
 from confit.models.model import Model
-from confit.reporting.blocks import Warnings
+from confit.reporting.blocks import Detail, Warnings, selected
 from confit.reporting.bundle import write_folder
+from confit.reporting.document import document
+from confit.reporting.html import Html
 from confit.reporting.table_files import write_table
 from confit.reporting.tables import data
 from confit.reporting.tables.table import Table
+from confit.results.audit import AuditRequest, Review
 from confit.results.comparison import ComparisonRequest, Ranking
 from confit.results.fit import Fit
 from confit.results.out_units import units_for
@@ -38,7 +43,9 @@ ARCHIVE = "confit-results.zip"
 _DRAWING = threading.Lock()  # Matplotlib's settings are shared by all threads
 
 
-def _written(store: Store, result: Fit | Ranking | Findings, source: Source | None) -> Path:
+def _written(
+    store: Store, result: Fit | Ranking | Findings | Review, source: Source | None
+) -> Path:
     folder = store.new_output()
     with _DRAWING:
         write_folder(result, folder, None)
@@ -77,6 +84,30 @@ def _named(ranking: Ranking, name: str) -> Ranking:
     recipe = ranking.recipe.model_copy(update={"data": name})
     further = tuple(_named(each, name) for each in ranking.further)
     return replace(ranking, recipe=recipe, further=further)
+
+
+def audit(store: Store, choices: Choices) -> Reply:
+    source, settings = store.source(choices.audited), dict(choices.audit_settings)
+
+    def lines(name: str) -> tuple[str, ...]:
+        return tuple(filter(None, map(str.strip, str(settings.pop(name, "")).splitlines())))
+
+    quoted = {name: lines(name) for name in ("printed", "formula", "claim")}
+    named = [each.partition("=")[2] for each in quoted["printed"]]
+    named += [each.rpartition(":")[0] for each in quoted["claim"]]
+    if any(is_model_file(each.strip()) for each in named):
+        raise InputError("The page opens no model file by its name. Type its equation.")
+    request = AuditRequest(test=next(iter(lines("test")), None), **quoted)
+    if defined := [each.partition("=") for each in lines("definitions")]:
+        own = {name.strip(): formula.strip() for name, _, formula in defined}
+        settings["derived"] = dict(settings.get("derived", {})) | own
+    try:
+        review = auditing.audit(source.location, request, settings)
+    except ConfitError as error:
+        return {"question": question(store, error, OF_READING)}
+    review = replace(review, recipe=review.recipe.model_copy(update={"data": source.name}))
+    note = Html(Setting.in_words).write(selected(document(review), set(Detail), flags=False))
+    return {"parts": {"review": part("review", note, _written(store, review, None).name)}}
 
 
 def papers() -> list[tuple[str, str]]:

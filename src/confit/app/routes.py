@@ -35,6 +35,7 @@ _WORK: dict[str, Callable[[Store, Choices], views.Reply]] = {
     "compare": outputs.compare,
     "predict": outputs.predict,
     "paper": outputs.paper,
+    "audit": outputs.audit,
 }
 _STATIC = Path(__file__).parent / "static"
 # A report runs no script, and is shown in a frame of the page.

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from confit.cli import options as o
 from confit.cli import output as io
 from confit.cli.output import corrected_command
-from confit.cli.sharing import reading, sharing
+from confit.cli.sharing import paper, reading, sharing
 from confit.findings import InputError
 from confit.prose import suggest
 
@@ -73,7 +73,7 @@ def show(
     io.show(json, content, text)
 
 
-@sharing(reading, before="json")
+@sharing(reading, paper, before="json")
 def inspect(data: o.Data, json: o.Json = False, **shared: Any) -> None:
     """Show what confit reads from a file, and which models it allows."""
     with io.working():

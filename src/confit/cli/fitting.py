@@ -1,4 +1,4 @@
-"""reproduce, fit, compare and predict."""
+"""reproduce, fit, compare, audit and predict."""
 
 from typing import Annotated, Any
 
@@ -7,7 +7,7 @@ from typer import Argument, Option
 import confit
 from confit.cli import options as o
 from confit.cli import output as io
-from confit.cli.sharing import fitting, reading, sharing, specimens
+from confit.cli.sharing import fitting, paper, reading, sharing, specimens
 from confit.findings import Kind, Setting
 
 
@@ -28,7 +28,7 @@ def reproduce(
     io.report(lambda: confit.reproduce(targets or (), **settings), out, formats, json, workers)
 
 
-@sharing(reading, specimens, fitting, before="published")
+@sharing(reading, paper, specimens, fitting, before="published")
 def fit(
     source: Annotated[str, Argument(metavar="DATA|RECIPE", help="A table, or a recipe.")],
     model: o.Model = None,
@@ -91,7 +91,7 @@ def fit(
     io.report(make, out, formats, json, workers, [source])
 
 
-@sharing(reading, specimens, before="label")
+@sharing(reading, paper, specimens, before="label")
 def compare(
     data: o.Data,
     model: o.Models = None,
@@ -118,7 +118,39 @@ def compare(
     io.report(lambda: confit.compare(data, **settings), out, formats, json, workers)
 
 
-@sharing(reading, specimens, before="out_units")
+@sharing(reading, paper, specimens, before="out")
+def audit(
+    file: Annotated[
+        str,
+        Argument(
+            metavar="FILE", help="A paper: PDF, Word, LaTeX, HTML, Markdown, text or a workbook."
+        ),
+    ],
+    test: Annotated[str | None, o.option("--test", "COLUMN", "The column of test results.")] = None,
+    printed: Annotated[
+        o.Texts,
+        o.option("--printed", "COLUMN=MODEL|FORMULA", "What a column is said to come from."),
+    ] = None,
+    formula: Annotated[
+        o.Texts,
+        o.option("--formula", '"y = ..."', "An equation with its printed coefficients, to refit."),
+    ] = None,
+    claim: Annotated[
+        o.Texts,
+        o.option("--claim", "[COLUMN:]STATISTIC=VALUE", "A printed mean, sd, cov, r, r2 or rmse."),
+    ] = None,
+    out: o.Out = o.DEFAULT_OUT,
+    formats: o.Formats = None,
+    json: o.Json = False,
+    **shared: Any,
+) -> None:
+    """Check whether a paper's printed numbers follow from its own tables."""
+    settings = o.table_settings(shared) | o.specimen_settings(shared)
+    settings |= {"test": test, "printed": printed, "formula": formula, "claim": claim}
+    io.report(lambda: confit.audit(file, **settings), out, formats, json, 1)
+
+
+@sharing(reading, paper, specimens, before="out_units")
 def predict(
     data: Annotated[
         str | None, Argument(metavar="[DATA]", help="A table; without one, --set gives a specimen.")

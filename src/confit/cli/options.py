@@ -20,10 +20,14 @@ def option(flag: str, metavar: str, text: str) -> Any:
 
 Texts = list[str] | None
 Data = Annotated[
-    str, Argument(metavar="DATA", help="A CSV, text, xlsx, xls or ods file, or a bundled dataset.")
+    str,
+    Argument(metavar="DATA", help="A CSV or text file, a workbook, a paper, or a bundled dataset."),
 ]
 Sheet = Annotated[
     Texts, option("--sheet", "NAME", "The workbook's sheet, by name or number; fit takes several.")
+]
+PaperTables = Annotated[
+    Texts, option("--table", "N", "A paper's table, by its number; several are joined by specimen.")
 ]
 HeaderRow = Annotated[int | None, option("--header-row", "N", "The row that holds the headings.")]
 Decimal = Annotated[
@@ -219,6 +223,7 @@ def table_settings(given: dict[str, Any]) -> dict[str, Any]:
     return {
         "sheet": sheets if len(sheets) > 1 else next(iter(sheets), None),
         **{key: given[key] for key in ("header_row", "decimal", "encoding", "where")},
+        **({"table": given["table"]} if given.get("table") else {}),
         **({"as_printed": True} if given["as_printed"] else {}),
         "columns": pairs("--column", given["column"]),
         "units": pairs("--unit", given["unit"]),

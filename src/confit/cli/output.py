@@ -112,13 +112,15 @@ def report(
     with working(workers):
         from confit.reporting.bundle import write_folder
         from confit.reporting.console import texts
+        from confit.results.audit import Review
         from confit.results.json_format import to_json
         from confit.results.reproduction import Findings
 
         result = make().record
         warnings = write_folder(result, out, kinds, inputs)
-    if not isinstance(result, Findings):
+    if not isinstance(result, Findings | Review):
         tell_reading(result.data.tables, result.dropped, opening=as_json)
+    if not isinstance(result, Findings):
         warnings = [*result.warnings, *warnings]
     body, summary = ("", "") if as_json else texts(result)
     show(as_json, to_json(result) if as_json else None, body)
@@ -139,7 +141,7 @@ def corrected_command(words: Sequence[str], flags: Sequence[str]) -> str:
             if i + 1 >= len(kept):  # the last pair has just been taken out
                 continue
             same_name = kept[i + 1].split("=")[0].strip() == value.split("=")[0]
-            if kept[i] == flag != "--ignore" and (flag in _ONE_VALUE or same_name):
+            if kept[i] == flag not in ("--ignore", "--table") and (flag in _ONE_VALUE or same_name):
                 if flag == "--where":
                     value = f"({kept[i + 1]}) and {value}"
                 del kept[i : i + 2]

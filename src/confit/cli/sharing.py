@@ -35,6 +35,10 @@ def reading(
     """The options that `o.table_settings` reads."""
 
 
+def paper(table: o.PaperTables = None) -> None:
+    """For the commands that read a paper. `o.table_settings` reads it too."""
+
+
 def specimens(
     values: o.Set = None,
     controls: o.Controls = None,

@@ -19,6 +19,7 @@ from confit.models.expression.tree import written
 from confit.specimens.sample import Sample
 
 _WORTH_A_FIT = 10 * AGREEMENT
+_SCALES, _CHANCE = 3, 0.05
 _LONGEST_FORMULA = 200
 
 
@@ -36,10 +37,18 @@ def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]
             step = np.linalg.lstsq(other.jacobian(start), other.residuals(start))[0]
             if not largest_difference(before, problem.predict(start + step)) <= _WORTH_A_FIT:
                 continue
-            found = estimate(other, published).coefficients
+            refit = estimate(other, published)
         except (ConfitError, np.linalg.LinAlgError):
             continue
-        after = problem.predict(np.array([found[name] for name in problem.free]))
+        found = refit.coefficients
+        theta = np.array([found[name] for name in problem.free])
+        widths = np.maximum(np.abs(theta - start), [_half_unit(each) for each in start])
+        if (
+            refit.theta.shape != theta.shape
+            or chance_of_a_match(widths, fit.covariance, _SCALES) > _CHANCE
+        ):
+            continue
+        after = problem.predict(theta)
         if reproduced(before, after):
             gap, match = largest_difference(before, after), "reproduced"
         elif _round_to(found, published):
@@ -50,14 +59,24 @@ def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]
     return [sentence for _, sentence in sorted(nearly)[:1]]
 
 
-def _round_to(found: Mapping[str, float], published: Mapping[str, float]) -> bool:
+def chance_of_a_match(widths: Array, covariance: Array, tries: int) -> float:
+    """That one of `tries` other fits would come within ±widths of any plausible coefficients.
+
+    Such fits scatter about as the coefficients are uncertain, so it is the volume of that box
+    times the greatest density of the normal distribution, 1/√det(2π·covariance).
+    """
+    volume = np.sqrt(max(np.linalg.det(2 * np.pi * covariance), 0))
+    return float(min(tries * np.prod(2 * widths) / volume, 1)) if volume else 0.0
+
+
+def _half_unit(value: float) -> float:
     """A value such as 2 is taken as 2.0, since one digit would be matched by chance."""
-    for name, value in published.items():
-        printed = Decimal(repr(float(value))).normalize()
-        last = printed.adjusted() - max(len(printed.as_tuple().digits), 2) + 1
-        if abs(found[name] - value) > 0.5 * 10.0**last:
-            return False
-    return True
+    printed = Decimal(repr(float(value))).normalize()
+    return float(0.5 * 10.0 ** (printed.adjusted() - max(len(printed.as_tuple().digits), 2) + 1))
+
+
+def _round_to(found: Mapping[str, float], published: Mapping[str, float]) -> bool:
+    return all(abs(found[name] - value) <= _half_unit(value) for name, value in published.items())
 
 
 def _other_problems(
@@ -74,11 +93,11 @@ def _other_problems(
                 ".",
             )
             yield other, how
-    if not problem.equation.implicit and (sides := _gain(problem.equation)):
+    if not problem.equation.implicit and (sides := gain_sides(problem.equation)):
         yield from _trendline(sample, problem, published, *sides)
 
 
-def _gain(equation: Equation) -> tuple[Node, Node] | None:
+def gain_sides(equation: Equation) -> tuple[Node, Node] | None:
     """The two sides, with what is added to the fitted term moved left: fcc/fco − 1 = A·x^B."""
 
     def is_fitted(tree: Node) -> bool:

@@ -17,6 +17,7 @@ from confit.reporting.figures.comparison import comparison_drawings
 from confit.reporting.figures.others import gap_drawings
 from confit.reporting.shown_units import keeping_units, shown_in
 from confit.reporting.workbook import workbook
+from confit.results.audit import Review
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit
 from confit.results.json_format import to_json
@@ -35,7 +36,7 @@ _FEW_FITS = 6
 
 
 def write_folder(
-    result: Fit | Ranking | Findings,
+    result: Fit | Ranking | Findings | Review,
     folder: Path,
     formats: Sequence[str] | None,
     inputs: Iterable[str | None] = (),
@@ -54,15 +55,20 @@ def write_folder(
         from confit.reporting.word import manuscript  # python-docx is slow to import
 
         with shown_in(result):
-            images, figures, remarks = _figures(result, formats)
+            images, figures, remarks = (
+                ({}, {}, []) if isinstance(result, Review) else _figures(result, formats)
+            )
             progress.announce("Writing the report")
             blocks = document(result, figures)
             files |= images | {
                 "report.html": html.report(blocks).encode(),
                 "report.docx": manuscript.report(blocks, _in_full(result)),
-                "tables.tex": latex.report(blocks).encode(),
-                "tables.xlsx": workbook(result),
             }
+            if not isinstance(result, Review):
+                files |= {
+                    "tables.tex": latex.report(blocks).encode(),
+                    "tables.xlsx": workbook(result),
+                }
     manifest, recipe_file = folder / _MANIFEST, folder / "recipe.toml"
     earlier = manifest.read_text("utf-8", "replace").split("\n") if manifest.is_file() else []
     ours = recipe_file.name in earlier and not is_among(recipe_file, inputs)
@@ -76,7 +82,7 @@ def write_folder(
     return remarks
 
 
-def _in_full(result: Fit | Ranking | Findings) -> bool:
+def _in_full(result: Fit | Ranking | Findings | Review) -> bool:
     """Whether the Word report has every fit with its figures, or only the summaries."""
     return not isinstance(result, Findings) or len(result.fits) <= _FEW_FITS
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from confit.findings import Setting
 from confit.prose import quoted
+from confit.results.audit import Review
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit
 from confit.results.recipe import Recipe
@@ -44,7 +45,7 @@ def flags_of(settings: Mapping[str, Any]) -> Iterator[str]:
             yield from [flag] if item is True else [flag, str(item)]
 
 
-def command(result: Fit | Ranking | Findings) -> str:
+def command(result: Fit | Ranking | Findings | Review) -> str:
     words: Sequence[str]
     match result:
         case Findings():
@@ -54,6 +55,10 @@ def command(result: Fit | Ranking | Findings) -> str:
                 "seed": result.seed,
             }
             words = ["reproduce", *result.targets, *flags_of(settings)]
+        case Review():
+            recipe = json_value(result.recipe) | {"bootstrap": None, "seed": None}
+            flags = [*flags_of(json_value(result.request)), *flags_of(recipe)]
+            words = ["audit", result.recipe.data or "YOUR_PAPER", *flags]
         case Ranking():
             recipe = json_value(result.recipe) | {"bootstrap": None}
             flags = [*flags_of(json_value(result.request)), *flags_of(recipe)]

@@ -23,6 +23,7 @@ from confit.reporting.shown_units import shown_in
 from confit.reporting.tables.data import of_columns
 from confit.reporting.tables.table import Table, shown_columns
 from confit.reporting.terminal import page, paragraph, table_text
+from confit.results.audit import Review
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit
 from confit.results.prediction import Prediction
@@ -64,7 +65,7 @@ def _text(blocks: Iterable[Block]) -> str:
     return page("\n".join(lines) for filled, lines in groupby(_lines(blocks), bool) if filled)
 
 
-def texts(result: Fit | Ranking | Findings) -> tuple[str, str]:
+def texts(result: Fit | Ranking | Findings | Review) -> tuple[str, str]:
     """The body and the summary. A terminal shows its last lines, so the lead comes last."""
     # The remarks go to standard error, with the account of what was read.
     _, blocks = parted(selected(document(result), {Detail.BRIEF}), looking("remarks"))

@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeAlias
 
 from confit.findings import Kind, Setting, joined
+from confit.reporting import review
 from confit.reporting.blocks import (
     Block,
     Bullets,
@@ -27,6 +28,7 @@ from confit.reporting.summary import provenance, summary
 from confit.reporting.tables import comparison, data, reproduction
 from confit.reporting.tables import fit as fit_tables
 from confit.reporting.typeset import typeset_best, typeset_equations, typeset_leading
+from confit.results.audit import Review
 from confit.results.comparison import Ranking
 from confit.results.digits import fixed
 from confit.results.fit import Fit, OutputFit
@@ -43,13 +45,17 @@ _VERDICT_KEY = {
 }
 
 
-def document(result: Fit | Ranking | Findings, figures: Figures | None = None) -> list[Block]:
+def document(
+    result: Fit | Ranking | Findings | Review, figures: Figures | None = None
+) -> list[Block]:
     with shown_in(result):
         match result:
             case Fit():
                 blocks, versions = [*_fit(result, figures or {})], result.versions
             case Ranking():
                 blocks, versions = [*_comparison(result, figures or {})], result.versions
+            case Review():
+                blocks, versions = [*review.blocks(result)], result.versions
             case Findings():
                 blocks, versions = [*_reproduction(result, figures or {})], result.fits[0].versions
     software = ", ".join(f"{name} {version}" for name, version in versions.items())

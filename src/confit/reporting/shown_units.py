@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
+from confit.results.audit import Review
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit, ModelUsed
 from confit.results.out_units import units_for
@@ -16,9 +17,11 @@ from confit.units import ShownUnits, chosen_units
 Made = TypeVar("Made")
 
 
-def shown_in(result: Fit | Ranking | Findings | Prediction) -> AbstractContextManager[None]:
+def shown_in(
+    result: Fit | Ranking | Findings | Prediction | Review,
+) -> AbstractContextManager[None]:
     """Inside this, `display_unit` gives the result's `out_units`, in this thread alone."""
-    if isinstance(result, Findings):
+    if isinstance(result, Findings | Review):
         return showing(None)
     if isinstance(result, Prediction):
         own = {(each.name, each.unit or ""): each.shown for each in result.outputs if each.shown}

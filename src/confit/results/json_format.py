@@ -12,6 +12,7 @@ from confit.mechanics.curves import Curve
 from confit.mechanics.measured import landmarks
 from confit.models import expression
 from confit.results.assessment import Validation
+from confit.results.audit import Review
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.curves import Peak
 from confit.results.fit import Coefficient, Fit, OutputFit
@@ -22,7 +23,7 @@ from confit.results.reproduction import Findings
 
 FORMAT = 1
 _PREDICTION_KEYS = ("predictor", "warnings", "dropped", "scope")
-Stored = TypeVar("Stored", Fit, Ranking, Findings)
+Stored = TypeVar("Stored", Fit, Ranking, Findings, Review)
 
 
 def to_json(record: Record) -> Json:
@@ -115,6 +116,7 @@ _LAYOUTS: Layouts = {
     RankedModel: lambda _, content: _leading(content, "rank", "name", "variant"),
     Ranking: _ranking,
     Findings: lambda _, content: {"format": FORMAT, **content},
+    Review: lambda _, content: {"format": FORMAT, **content},
     Prediction: _prediction,
     Inspection: _inspection,
     Peak: _peak,
@@ -159,7 +161,12 @@ def _migrated_findings(content: Json) -> Json:
     }
 
 
-_MIGRATIONS = {Fit: _migrated_fit, Ranking: _with_origins, Findings: _migrated_findings}
+_MIGRATIONS: dict[type, Callable[[Json], Json]] = {
+    Fit: _migrated_fit,
+    Ranking: _with_origins,
+    Findings: _migrated_findings,
+    Review: dict,
+}
 
 
 _validator: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)

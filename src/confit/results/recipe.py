@@ -51,6 +51,7 @@ class Recipe(BaseModel):
     data: str | None = None
     pool: Names = ()
     sheet: str | int | Annotated[tuple[str | int, ...], Field(min_length=1)] | None = None
+    table: Names = ()
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None

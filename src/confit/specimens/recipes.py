@@ -90,6 +90,7 @@ def reading_of(recipe: Recipe) -> ReadOptions:
         decimal=recipe.decimal,
         encoding=recipe.encoding,
         as_printed=recipe.as_printed,
+        table=recipe.table or None,
     )
 
 

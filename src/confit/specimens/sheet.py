@@ -86,10 +86,10 @@ class Sheet:
         """A general pressure law goes on the first geometry for which the sheet has every input."""
         if model.kind != "pressure" or "fl" not in model.inputs or model.pressure_rule:
             return model
-        return with_pressure_rule(model, self._pressure_rule) if self._pressure_rule else model
+        return with_pressure_rule(model, self.pressure_rule) if self.pressure_rule else model
 
     @cached_property
-    def _pressure_rule(self) -> str | None:
+    def pressure_rule(self) -> str | None:
         if self._recorded.has("fl"):
             return None
         law = Model("law", "", "", ("fl",), ())
@@ -119,6 +119,20 @@ class Sheet:
         return self._answered[key]
 
 
+def _which_table(tables: list[Table]) -> InputError:
+    numbers = [[each.removeprefix("Table ") for each in str(t.sheet).split(" + ")] for t in tables]
+    return Kind.LAYOUT.error(
+        f"{tables[0].workbook} has several tables that could be meant: "
+        f"{listed([each.caption or each.sheet for each in tables], 20)}. Choose with ",
+        Setting("table"),
+        ".",
+        retries=[
+            Retry(f"For {table.sheet}", tuple(Setting("table", value=each) for each in own))
+            for table, own in zip(tables[:4], numbers, strict=False)
+        ],
+    )
+
+
 def use_table(tables: list[Table], use: Callable[[Table], Result]) -> Result:
     """Apply `use` to the one table that has the columns it asks for."""
     outcomes: dict[str | None, Result | InputError] = {}
@@ -130,6 +144,8 @@ def use_table(tables: list[Table], use: Callable[[Table], Result]) -> Result:
             lacking.append(error)
         except InputError as error:
             outcomes[table.sheet] = error
+    if len(outcomes) > 1 and all(each.is_of_a_paper for each in tables):
+        raise _which_table([each for each in tables if each.sheet in outcomes])
     if len(outcomes) > 1:
         raise Kind.LAYOUT.error(
             f"{tables[0].workbook} has several sheets that could be meant: "

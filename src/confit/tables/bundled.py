@@ -9,6 +9,7 @@ from typing import Any
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Inside the package in a wheel; beside src/ in a checkout.
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+EXAMPLE_PAPER = "simulated/paper"
 
 
 def natural_order(name: str) -> list[tuple[int, int, str]]:

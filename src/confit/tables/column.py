@@ -56,6 +56,7 @@ class Column:
     file_mark: str = ""
     forced_mark: str | None = None
     semicolons: bool = False
+    printed_in: str = ""  # the table of a paper, if several were joined
     part_of: "Column | None" = None  # if it is one number of that column's cells, as in 150×300
 
     @cached_property

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from confit import progress
 from confit.findings import Kind, Setting
@@ -23,6 +23,8 @@ from confit.tables.files.remarks import OPEN_AND_SAVE
 from confit.tables.files.tabulation import table_from_frame, table_from_grid
 from confit.tables.files.web_page import is_web_page, read_web_page
 from confit.tables.files.workbook import is_workbook, read_sheets
+from confit.tables.papers import finding, joining
+from confit.tables.papers.captions import Printed
 from confit.tables.table import Table
 
 _SHEET = Setting("sheet")
@@ -35,6 +37,7 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     as_printed: bool = False
+    table: str | int | Sequence[str | int] | None = None  # of a paper
 
 
 def read_bytes(path: Path) -> bytes:
@@ -51,19 +54,52 @@ def read_bytes(path: Path) -> bytes:
     )
 
 
+class Contents(NamedTuple):
+    tables: list[Table]
+    is_paper: bool = False
+    unread: Sequence[str] = ()  # a line on each table of a paper that holds no numbers
+
+
 def open_tables(data: Any, options: ReadOptions) -> list[Table]:
-    """One table, or one for each sheet of a workbook that holds numbers."""
+    """One table; or one for each sheet of a workbook, or for each set of specimens in a paper."""
+    tables, is_paper, _ = contents(data, options)
+    if options.table:
+        return [joining.joined(tables)]
+    return [*map(joining.joined, joining.sets_of_specimens(tables))] if is_paper else tables
+
+
+def contents(data: Any, options: ReadOptions) -> Contents:
+    """The tables of numbers as the file prints them, or those that `options.table` names."""
+    found = _contents(data, options)
+    numbers = [options.table] if isinstance(options.table, str | int) else options.table
+    if not numbers:
+        return found
+    if found.tables[0].sheet is None:
+        raise Kind.SETTING.error(
+            f"{found.tables[0].name} is one table. Leave out ", joining.TABLE, "."
+        )
+    return Contents(joining.chosen(found.tables, [*map(str, numbers)]), found.is_paper)
+
+
+def _contents(data: Any, options: ReadOptions) -> Contents:
     decimal = {"point": ".", "comma": ","}.get(options.decimal or "", options.decimal)
     if decimal not in (None, ".", ","):
         raise Kind.SETTING.error(Setting("decimal"), f' is "point" or "comma", not "{decimal}".')
     if isinstance(options.sheet, list | tuple):
         raise Kind.SETTING.error("Only `confit fit` takes several sheets. Give ", _SHEET, " once.")
     if not isinstance(data, str | os.PathLike):
-        return _noting_idle([table_from_frame(_as_frame(data), decimal)], options, "decimal")
+        return Contents(
+            _noting_idle([table_from_frame(_as_frame(data), decimal)], options, "decimal")
+        )
     path = Path(data)
     if not os.path.exists(path) or path.is_dir():  # noqa: PTH110 (Path.exists can raise)
         if name := bundled.find_dataset(path.as_posix()):
-            return _noting_idle([load_bundled(name, options.as_printed)], options, "as_printed")
+            table = load_bundled(name, options.as_printed)
+            return Contents(_noting_idle([table], options, "as_printed"))
+        if path.as_posix() == bundled.EXAMPLE_PAPER:
+            return _tables_in(
+                bundled.ROOT / "datasets" / f"{bundled.EXAMPLE_PAPER}.md", options, decimal
+            )
         near = suggest(str(data), [*bundled.names_in("datasets"), *_neighbours(path)])
         raise Kind.FILE.error(f'There is no file or bundled dataset "{data}".{near}')
     progress.announce(f"Reading {path.name}")
@@ -88,8 +124,10 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _tables_in(path: Path, options: ReadOptions, decimal: str | None) -> list[Table]:
+def _tables_in(path: Path, options: ReadOptions, decimal: str | None) -> Contents:
     content = read_bytes(path)
+    if (printed := finding.in_binary(content, path.name)) is not None:
+        return _of_a_paper(printed, path.name, options, decimal, [])
     if not is_workbook(content):
         if options.sheet is not None:
             raise Kind.SETTING.error(
@@ -98,9 +136,18 @@ def _tables_in(path: Path, options: ReadOptions, decimal: str | None) -> list[Ta
         text, notes = decode(content, path.name, options.encoding)
         del content  # a long record is then held once, not three times
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+        printed = None if options.header_row else finding.in_text(text, path.name)
+        # A page of one table is a sheet, whose rows are numbered as a spreadsheet shows them.
+        if printed is not None and not (
+            len(printed) <= 1
+            and is_web_page(text)
+            and not options.table
+            and not any(each.caption for each in printed)
+        ):
+            return _of_a_paper(printed, path.name, options, decimal, notes)
         table = _text_table(text, path.name, options.header_row, decimal)
         table.origin = replace(table.origin, notes=(*notes, *table.origin.notes))
-        return _noting_idle([table], options, "header_row", "decimal", "encoding")
+        return Contents(_noting_idle([table], options, "header_row", "decimal", "encoding"))
     tables, remedy = [], "Give a table with its data."
     sheet = None if options.sheet is None else str(options.sheet)
     for title, grid in read_sheets(content, path.name, sheet).items():
@@ -112,13 +159,22 @@ def _tables_in(path: Path, options: ReadOptions, decimal: str | None) -> list[Ta
                 remedy = f"Its formulas were never calculated. {OPEN_AND_SAVE}"
     if not tables:
         raise Kind.LAYOUT.error(f"{path.name} holds no rows of numbers. {remedy}")
-    return _noting_idle(tables, options, "sheet", "header_row", "decimal")
+    return Contents(_noting_idle(tables, options, "sheet", "header_row", "decimal"))
+
+
+def _of_a_paper(
+    printed: list[Printed], name: str, options: ReadOptions, decimal: str | None, notes: list[str]
+) -> Contents:
+    tables, unread = joining.read_tables(printed, name, decimal)
+    for table in tables:
+        table.origin = replace(table.origin, notes=(*notes, *table.origin.notes))
+    return Contents(_noting_idle(tables, options, "decimal", "encoding"), True, unread)
 
 
 def _noting_idle(tables: list[Table], options: ReadOptions, *applying: str) -> list[Table]:
     """Warn of the options that were given, and do not apply to this kind of data."""
     for option, value in vars(options).items():
-        if value is not None and value is not False and option not in applying:
+        if value is not None and value is not False and option not in (*applying, "table"):
             for table in tables:
                 warning = Kind.SETTING(Setting(option), f" has no effect on {table.name}.")
                 table.origin = replace(table.origin, warnings=(*table.origin.warnings, warning))

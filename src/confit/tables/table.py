@@ -1,7 +1,7 @@
 """A table as read: columns, the row numbers they came from, and what was left out."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from confit.arrays import Array
 from confit.findings import Finding, Kind, Setting
 from confit.prose import listed
 from confit.results.reading import Erratum
-from confit.tables.cells import is_error
+from confit.tables.cells import Cell, is_error
 from confit.tables.column import Column
 from confit.vocabulary import spelling
 
@@ -51,6 +51,10 @@ class Table:
     rows: Array
     sheet: str | None = None
     workbook: str = ""  # the name of the file that holds that sheet
+    caption: str = ""  # in a paper
+    is_of_a_paper: bool = False
+    # The rows of means and the like, by their numbers: a cell for each column.
+    summaries: dict[int, tuple[Cell, ...]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

@@ -9,7 +9,7 @@ const OWN_MODEL = "Your model file";
 let definition = ""; // the text of the last one opened
 
 const blank = () => ({ data: "", settings: {}, left_out: [], new_data: "", new_settings: {} });
-let choices = blank();
+let choices = { ...blank(), audited: "", audit_settings: {} };
 let fileName = "";
 let waitingRecipe = null; // one that was opened before its data
 let modelIsGuessed = true; // until the user chooses one, or answers for its columns
@@ -132,13 +132,13 @@ function change(settings, setting, key, value) {
     delete choices.new_settings.set;
     show({ "new-columns": "" });
   }
-  if (setting === "sheet") choices.left_out = [];
+  if (setting === "sheet" || setting === "table") choices.left_out = [];
   const table = key ? (settings[setting] ??= {}) : settings;
   if (value === "") delete table[key ?? setting];
   else table[key ?? setting] = value;
 }
 
-const OF_THE_FILE = ["data", "sheet", "header_row", "decimal", "encoding"];
+const OF_THE_FILE = ["data", "sheet", "table", "header_row", "decimal", "encoding"];
 const OF_COLUMNS = ["columns", "derived", "set"];
 
 async function refresh(changed = []) {
@@ -171,7 +171,8 @@ function compare() {
 
 function open(data, name, recipe) {
   forget("models", "fit");
-  choices = { ...blank(), data, ...recipe };
+  const { audited, audit_settings } = choices;
+  choices = { ...blank(), audited, audit_settings, data, ...recipe };
   fileName = element("file-name").textContent = name;
   waitingRecipe = null;
   document.body.classList.add("has-data");
@@ -232,13 +233,23 @@ function showTab(name) {
   tab = name;
   for (const panel of all("[data-panel]")) panel.hidden = panel.dataset.panel !== name;
   for (const button of all("[data-tab]")) button.setAttribute("aria-pressed", button.dataset.tab === name);
-  document.body.classList.toggle("on-papers", name === "papers");
+  document.body.classList.toggle("on-papers", name === "papers" || name === "audit");
   if (name === "compare") compare();
 }
 
 function predict() {
   choices.box_units = Object.fromEntries(all("#specimen input").map(({ dataset }) => [dataset.key, dataset.unit]));
   return work("predict", "prediction");
+}
+
+/** Of the file if there is one, or else of the pasted text, or else of the last file again. */
+async function audit(file) {
+  const pasted = element("pasted");
+  if (file) pasted.value = "";
+  else if (pasted.value.trim()) file = new File([pasted.value], "pasted.txt");
+  if (file) choices.audited = (await upload(file, "review"))?.data ?? "";
+  if (choices.audited) work("audit", "review");
+  else if (!file) say("review", "Paste a table above, or open a paper.");
 }
 
 const ACTIONS = {
@@ -276,6 +287,7 @@ const ACTIONS = {
       if (key && settings === choices.settings) answered.push([setting, key]);
     }
     if (settings === choices.new_settings) predict();
+    else if (settings === choices.audit_settings) audit();
     else refresh(changes.map(([setting]) => setting));
   },
 };
@@ -296,6 +308,7 @@ document.addEventListener("input", ({ target }) => {
   const { setting, key } = target.dataset;
   if (!setting) return;
   change(ownerOf(target), setting, key, target.value.trim());
+  if (ownerOf(target) === choices.audit_settings) return;
   clearTimeout(typing);
   const pause = target.tagName === "SELECT" ? 0 : 120;
   if (ownerOf(target) === choices.new_settings) {
@@ -324,6 +337,11 @@ element("new-file").addEventListener("change", async ({ target }) => {
   Object.assign(choices, { new_data: reply.data, new_settings: {} });
   predict();
 });
+element("audit").addEventListener("click", () => audit());
+element("paper-file").addEventListener("change", ({ target }) => {
+  if (target.files[0]) audit(target.files[0]);
+  target.value = "";
+});
 element("predict-one").addEventListener("click", () => {
   const filled = all("#specimen input").filter((field) => field.value.trim());
   const set = Object.fromEntries(filled.map((field) => [field.dataset.key, field.value.trim()]));
@@ -339,7 +357,8 @@ for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     event.preventDefault();
     document.body.classList.toggle("dragging", type === "dragover");
-    if (type === "drop") openFiles([...event.dataTransfer.files]);
+    const files = type === "drop" ? [...event.dataTransfer.files] : [];
+    if (files.length) tab === "audit" ? audit(files[0]) : openFiles(files);
   });
 }
 

@@ -43,7 +43,7 @@ from confit.tables.opening import open_tables
 
 _MOST_JUDGED = 3
 SETTINGS = {
-    *("sheet", "header_row", "decimal", "encoding", "as_printed"),
+    *("sheet", "table", "header_row", "decimal", "encoding", "as_printed"),
     *("columns", "units", "derived", "set", "controls", "batch", "ignore", "where", "label"),
     "out_units",
     *("residual", "group", "no_group", "lab_scatter", "seed"),

@@ -79,6 +79,10 @@ def along_one_input(view: View) -> tuple[Callable[[], Graph], str] | None:
     return partial(_along, view, driver, True), caption
 
 
+def _is_a_name(text: str) -> bool:
+    return text.replace("′", "").replace("'", "").replace("’", "").isidentifier()
+
+
 def _single_abscissa(view: View, variables: list[str]) -> str | None:
     """The variable, or the ratio of two, that alone decides the right side."""
     varying = [name for name in variables if np.ptp(view.inputs[name]) > 0]
@@ -87,7 +91,7 @@ def _single_abscissa(view: View, variables: list[str]) -> str | None:
         doubled = values | {name: 2 * view.inputs[name] for name in variables}
         sides = [expression.evaluate(view.equation.sides[1], each) for each in (values, doubled)]
         if np.allclose(sides[0], sides[1], rtol=1e-9) and (view.inputs[variables[1]] != 0).all():
-            return "/".join(variables) if all(map(str.isidentifier, variables)) else None
+            return "/".join(variables) if all(map(_is_a_name, variables)) else None
     return (varying or variables)[0] if len(varying) <= 1 else None
 
 

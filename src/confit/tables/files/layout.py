@@ -27,6 +27,7 @@ class Layout:
     width: int
     data: list[int] = field(default_factory=list)  # indices in the grid
     left_out: dict[int, str] = field(default_factory=dict)
+    summaries: set[int] = field(default_factory=set)  # those of them that give means and the like
     warnings: list[str] = field(default_factory=list)
 
 
@@ -251,7 +252,7 @@ class Locator:
         if len(layout.warnings) > 5:
             more = len(layout.warnings) - 4
             layout.warnings[4:] = [Kind.LAYOUT(f"{more} more such tables were not read.")]
-        summaries = summary_rows(self.grid.rows, self.patterns, layout.data)
+        layout.summaries = summaries = summary_rows(self.grid.rows, self.patterns, layout.data)
         layout.left_out |= {i: self._quoting(i, "a summary line") for i in summaries}
         layout.data = [index for index in layout.data if index not in summaries]
         if not layout.data:

@@ -84,15 +84,23 @@ def read_header(
         name or next((row[j] for row in others.values() if row[j]), "")
         for j, name in enumerate(rows[best])
     ]
+    # "L" over "(mm)", beside headings that fill both rows.
+    for j, name in enumerate(names):
+        above = others.get(best - 1, [""] * width)[j]
+        if above and (name[:1] + name[-1:] in ("()", "[]") or name[:1] == "/"):
+            names[j], others[best - 1][j] = f"{above} {name}", ""
+        below = others.get(best + 1, [""] * width)[j]
+        if name and below[:1] + below[-1:] in ("()", "[]") and is_unit(below):
+            names[j] = f"{name} {below}"
     if best - 1 in others:
         others[best - 1] = _spread(others[best - 1], merged.get(best - 1, {}))
     alternates = tuple(
         tuple(row[j] for row in others.values() if row[j] and name) for j, name in enumerate(names)
     )
-    if below := others.get(best + 1):  # "fcc" over "No. 1, No. 2" heads them all
+    if lower := others.get(best + 1):  # "fcc" over "No. 1, No. 2" heads them all
         spread = _spread(rows[best], merged.get(best, {}))
         alternates = tuple(
-            (spread[j], *own) if j and below[j - 1] and below[j] and spread[j] != name else own
+            (spread[j], *own) if j and lower[j - 1] and lower[j] and spread[j] != name else own
             for j, (name, own) in enumerate(zip(names, alternates, strict=True))
         )
         alternates = tuple(tuple(filter(None, own)) for own in alternates)
@@ -106,7 +114,7 @@ def read_header(
 
 _WORDS = (
     r"(sub)?(averages?|avg|mean|totals?|sum|median|variance|std?\.? ?dev|standard deviation"
-    r"|c\.?o\.?v|coefficient of variation|mittelwert|moyenne|promedio|平均值?)\.?"
+    r"|c\.?o\.?v|coefficient of variation|mittelwert|moyenne|promedio|平均值?|均值|均方差|方差)\.?"
 )
 _PLAIN = re.compile(
     rf"(overall |grand )?{_WORDS}( values?| of all.*| ?\(.*\)| .*[=:])?[.:= ]*", re.IGNORECASE
@@ -118,6 +126,11 @@ _BESIDE = re.compile(
     r"|(vari|[ée]cart|desv|devia)\D*|标准差|变异系数)\W*",
     re.IGNORECASE,
 )
+
+
+def names_a_statistic(label: str) -> bool:
+    is_named = _PLAIN.fullmatch(label) or _OF_A_SERIES.fullmatch(label)
+    return bool(is_named or (_BESIDE.fullmatch(label) and label.lower() != "n"))
 
 
 def summary_rows(rows: Sequence[list[Cell]], patterns: Sequence[str], data: list[int]) -> set[int]:

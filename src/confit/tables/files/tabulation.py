@@ -20,7 +20,7 @@ from confit.tables.table import Provenance, Table
 from confit.units import is_unit
 from confit.vocabulary import spelling
 
-_MENTIONED_UNIT = re.compile(r"\b(psi|ksi|kPa|kgf?/cm[2²]|kN|kips?|lbf|inch|cm)(?:es)?\b")
+MENTIONED_UNIT = re.compile(r"\b(psi|ksi|kPa|kgf?/cm[2²]|kN|kips?|lbf|inch|cm)(?:es)?\b")
 
 
 def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> Table:
@@ -30,7 +30,7 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
     if min(map(len, rows)) < width:
         rows = [row + [""] * (width - len(row)) for row in rows]
     header = layout.header or Header(0, ("",) * width, ("",) * width, ((),) * width, None)
-    columns, hidden, struck = [], [], []
+    columns, hidden, struck, places = [], [], [], []
     struck_rows = sorted(grid.struck.keys() & layout.data) if grid.struck else []
     struck_rows = [index for index in struck_rows if grid.struck[index] % 2**width]
     for j in range(width):
@@ -39,6 +39,7 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
         if heading or any(cell != "" for cell in cells):
             alternates = header.alternates[j] if j < len(header.alternates) else ()
             columns.append(_column(heading or f"col{j + 1}", unit, cells, alternates))
+            places.append(j)
             if j in grid.hidden_columns:
                 hidden.append(columns[-1])
             if any(grid.struck[index] >> j & 1 for index in struck_rows):
@@ -65,9 +66,11 @@ def table_from_grid(grid: Grid, header_row: int | None, decimal: str | None) -> 
         titles=tuple(
             (numbers[i], " ".join(map(str, grid.rows[i]))) for i in sorted(layout.left_out)[:200]
         ),
-        mentioned_units=tuple(dict.fromkeys(_MENTIONED_UNIT.findall(words))),
+        mentioned_units=tuple(dict.fromkeys(MENTIONED_UNIT.findall(words))),
     )
     table = Table(origin, columns, np.array(numbers)[layout.data])
+    padded = {numbers[i]: [*grid.rows[i], *[""] * width] for i in sorted(layout.summaries)}
+    table.summaries = {row: tuple(cells[j] for j in places) for row, cells in padded.items()}
     hidden_rows = [numbers[index] for index in sorted(grid.hidden_rows.intersection(layout.data))]
     unseen = remarks.hidden_warnings(table, hidden_rows, hidden)
     cancelled = remarks.struck_warning(table, [numbers[index] for index in struck_rows], struck)

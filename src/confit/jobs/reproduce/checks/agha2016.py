@@ -8,7 +8,7 @@ from confit.arrays import Array
 from confit.fitting.estimate import estimate
 from confit.fitting.problem import Problem, measured_side
 from confit.inference.statistics import reproduced, row_test, verdict
-from confit.jobs.reproduce.checks.common import check, evaluate, largest_gap, scatter, table
+from confit.jobs.reproduce.checks.common import check, evaluate, largest_gap, table
 from confit.models import expression
 from confit.models.catalogue import get_model
 from confit.models.sources.agha2016 import authors_mno
@@ -56,7 +56,7 @@ def checks(as_printed: bool) -> Iterator[Check]:
         for name in ("worked-examples", "table-2", "both-tables")
     )
     yield from _examples(examples)
-    yield from _uniaxial_loads(tests, examples)
+    yield from _uniaxial_loads(tests)
     yield from _ratios(tests, _with_assumed_cover(both), as_printed)
 
 
@@ -89,11 +89,9 @@ def _examples(examples: dict[str, Array]) -> Iterator[Check]:
         comment="Example 1 misprints the equation as 0.92 + 0.044X − 0.064X²; Eq. 12 itself is "
         "used.",
     )
-    eq13 = _load("agha2016-13", examples)
-    yield check("Examples: load by Eq. 13", labels, examples["p_eq13"] / 1e3, eq13, unit="kN")
 
 
-def _uniaxial_loads(tests: dict[str, Array], examples: dict[str, Array]) -> Iterator[Check]:
+def _uniaxial_loads(tests: dict[str, Array]) -> Iterator[Check]:
     in_equilibrium = evaluate("agha2016-12", tests)["p"]
     yield check(
         "Table 2: the Eq. 12 column, on the authors' own Mno",
@@ -106,20 +104,7 @@ def _uniaxial_loads(tests: dict[str, Array], examples: dict[str, Array]) -> Iter
         "the equilibrium Mno, with which confit predicts, the loads differ by up to "
         f"{largest_gap(tests['p_eq12'], in_equilibrium)}.",
     )
-    proper, mistaken = _load("agha2016-13", tests), _load("agha2016-13-printed", tests)
-    yield check(
-        "Table 2: the Eq. 13 column",
-        tests["row"],
-        tests["p_eq13"] / 1e3,
-        proper,
-        unit="kN",
-        cause="explained",
-        comment="The column was computed with Mno in place of Mnb, as the next check shows. Row 5 "
-        f"is the column of Example 1, which prints {examples['p_eq13'][0] / 1e3:.1f} kN "
-        f"where the table has {tests['p_eq13'][4] / 1e3:.1f} kN. Test/predicted averages "
-        f"{scatter(tests['p'], tests['p_eq13'])} with the printed column, and "
-        f"{scatter(tests['p'] / 1e3, proper)} with Eq. 13 itself.",
-    )
+    mistaken = _load("agha2016-13-printed", tests)
     close = np.abs(mistaken * 1e3 / tests["p_eq13"] - 1) <= 0.01
     yield check(
         "Table 2: the Eq. 13 column, with the authors' Mno in place of Mnb",

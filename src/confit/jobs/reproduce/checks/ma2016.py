@@ -17,23 +17,7 @@ def checks(as_printed: bool) -> Iterator[Check]:
     depths = np.repeat([110.0, 120.0, 130.0], 3)
     labels = [f"d = {d:g} mm, ρv = {r:g}" for d, r in zip(depths, printed["rho_v"], strict=True)]
     ecu = evaluate("awang2013", printed)["ecu"]
-    yield check(
-        "Table 1: ultimate strain by Eq. 8",
-        labels[:3],
-        printed["ecu"][:3],
-        ecu[:3],
-        last_digit=1e-4,
-    )
     curvature = balanced_curvature(ecu, _YIELD_STRAIN, depths)
-    yield check(
-        "Table 1: balanced curvature by Eq. 14",
-        labels,
-        printed["curvature"] * 1e3,
-        balanced_curvature(printed["ecu"], _YIELD_STRAIN, depths) * 1e3,
-        unit="1/m",
-        comment="From the printed εcu, with effective depths of 110, 120 and 130 mm. The printed "
-        "d/D would give 112.5, 120 and 127.5 mm.",
-    )
     yield check("Table 1: balanced neutral axis", labels, printed["xn"], ecu / curvature, unit="mm")
     loads = [
         plain_section(150, 60, rho_v).resultants(strain, phi)[0]

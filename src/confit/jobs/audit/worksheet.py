@@ -1,0 +1,231 @@
+"""A paper's table with the rounding of every printed number, carried through whatever is computed.
+
+The table is stacked: once as printed, and once more for each column, with that column nudged.
+Any formula or model that is evaluated on the stack thus gives its own sensitivity to each.
+"""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from confit.arrays import Array
+from confit.findings import Kind, Setting
+from confit.specimens.columns import Naming
+from confit.specimens.derived import with_derived_terms
+from confit.specimens.headings import RESULTS
+from confit.specimens.sheet import Sheet
+from confit.tables.cells import Cell, as_label
+from confit.tables.column import Column
+from confit.tables.papers.joining import label_column
+from confit.tables.table import Table, stated_unit
+from confit.units import parse_unit
+
+MOST_CELLS = 3_000_000  # in the stack
+_NUDGE = 1e-3  # of the rounding: too little to change how the sheet is read
+_COARSE = 0.01  # a whole number that its rounding would move by more is probably a nominal size
+
+
+def half_unit(cell: Cell, value: float) -> float:
+    """Half a unit in the last printed digit.
+
+    >>> half_unit("1,250", 1250), half_unit("0,50", 0.5), half_unit("40.0 ± 1.2", 40)
+    (0.5, 0.005, 0.05)
+    """
+    written = re.search(r"[0-9](?:[0-9.,']| (?=[0-9]{3}))*", as_label(cell))
+    digits = int(re.sub(r"\D", "", written[0])) if written else 0
+    return float(f"{0.5 * abs(value) / digits:.3g}") if digits else 0.0
+
+
+def rounding_of(column: Column) -> Array:
+    """Each cell's. A 1.6 among 1.25 and 1.43 has lost a zero, as it does in a workbook."""
+    values = column.numbers.values
+    own = np.array(
+        [
+            half_unit(c, v) if v else 0.0
+            for c, v in zip(column.cells, np.nan_to_num(values), strict=True)
+        ]
+    )
+    if not (printed := own > 0).any():
+        return own
+    magnitude = 10 ** np.floor(np.log10(np.abs(values), where=printed, out=np.zeros(len(own))))
+    # The column keeps either a number of decimals or a number of significant digits.
+    finest = np.maximum(own[printed].min(), (own / magnitude)[printed].min() * magnitude)
+    is_in_tens = (
+        printed.sum() > 3
+        and (np.abs(values[printed]) >= 1000).all()
+        and not (values[printed] % 10).any()
+    )
+    return np.where(printed, 5.0 if is_in_tens else np.minimum(own, finest), 0)
+
+
+class Agreement(NamedTuple):
+    """A printed column against computed values, row by row, in the column's own unit."""
+
+    printed: Array
+    computed: Array
+    allowed: Array  # the gap that rounding explains
+
+    @property
+    def known(self) -> Array:
+        return np.isfinite(self.printed) & np.isfinite(self.computed) & np.isfinite(self.allowed)
+
+    @property
+    def gaps(self) -> Array:
+        return np.abs(self.computed - self.printed)
+
+    @property
+    def failing(self) -> Array:
+        return self.known & (self.gaps > self.allowed)
+
+    @property
+    def agreeing(self) -> Array:
+        return self.known & ~self.failing
+
+    @property
+    def relative(self) -> Array:
+        return np.asarray(self.gaps / np.maximum(np.abs(self.printed), 1e-300))
+
+    @property
+    def distinct(self) -> int:
+        """How many different numbers agree. Replicates add no evidence."""
+        return len(set(self.printed[self.agreeing].tolist()))
+
+
+class Worksheet:
+    def __init__(self, table: Table, naming: Naming, where: str | None, test: str | None):
+        self.table, self.size = table, len(table.rows)
+        self.numeric = [
+            c for c in table.columns if not c.is_text and np.isfinite(c.numbers.values).any()
+        ]
+        if self.size * len(table.columns) * (1 + len(self.numeric)) > MOST_CELLS:
+            raise Kind.FILE.error(
+                f"{table.name} has {self.size} rows of {len(self.numeric)} numbers, which is more "
+                "than a paper prints. Save the columns to be checked in a file of their own."
+            )
+        self.rounding = {column: rounding_of(column) for column in self.numeric}
+        self._stacked = {column: self._stack(column) for column in table.columns}
+        rows = np.tile(table.rows, 1 + len(self.numeric))
+        stack = replace(table, columns=list(self._stacked.values()), rows=rows)
+        self.sheet = Sheet(stack, naming)
+        # An equation in fc beside cube strengths alone has the usual conversion, as one reading.
+        self.has_only_cubes = "fcu" in self.sheet.columns.holding and not self.sheet.values(
+            None
+        ).has("fc")
+        if self.has_only_cubes:
+            self.sheet = self.sheet.answered([Setting("derived", "fc", "0.8*fcu")])
+        self.values = self.sheet.values(with_derived_terms(self.sheet))
+        passing = self.values.compute("the filter", where).values[: self.size] if where else 1
+        self.kept = np.broadcast_to(np.nan_to_num(passing) != 0, self.size)
+        self._test = test
+
+    def _stack(self, column: Column) -> Column:
+        if column not in self.rounding:
+            return replace(column, cells=list(column.cells) * (1 + len(self.numeric)))
+        own = [0, *(each is column for each in self.numeric)]
+        nudged = column.numbers.values + _NUDGE * np.outer(own, self.rounding[column])
+        return replace(column, cells=nudged.ravel(), unit=stated_unit(column))
+
+    def original(self, stacked: Column | None) -> Column | None:
+        return next((column for column, each in self._stacked.items() if each is stacked), None)
+
+    def headed(self, text: str) -> Column:
+        found = self.original(self.sheet.columns.headed(text, "the audit"))
+        if found is None or found not in self.rounding:
+            raise Kind.SETTING.error(
+                f'{self.table.name}: "{text}" holds no numbers. Name another column.'
+            )
+        return found
+
+    def name_of(self, column: Column) -> str:
+        is_unique = sum(each.name == column.name for each in self.table.columns) == 1
+        return column.name if is_unique else column.heading
+
+    @cached_property
+    def labels(self) -> list[str]:
+        column = label_column(self.table) or next(
+            (c for c in self.table.columns if c.is_text), None
+        )
+        own = column.labels if column else [""] * self.size
+        return [label or f"row {row}" for label, row in zip(own, self.table.rows, strict=True)]
+
+    def dimension(self, column: Column) -> str | None:
+        return self.sheet.columns.about[self._stacked[column]].dimension
+
+    def ratio(self, column: Column) -> tuple[str, str] | None:
+        return self.sheet.columns.about[self._stacked[column]].ratio
+
+    def as_printed(self, column: Column) -> Array:
+        return self._stacked[column].numbers.values
+
+    def factor(self, column: Column) -> float:
+        """From the column's own unit to N, mm and MPa."""
+        stacked = self._stacked[column]
+        key = self.sheet.columns.unit_key(stacked, column.name)
+        unit = parse_unit(self.sheet.naming.units[key] if key else stacked.unit or "1")
+        return unit.factor if unit else 1.0
+
+    def internal(self, column: Column) -> Array:
+        return self.as_printed(column) * self.factor(column)
+
+    def test_for(self, unit: str | None) -> Column | None:
+        """The column of test results with this internal unit. The user's choice comes first."""
+        named = [self.headed(self._test)] if self._test else []
+        held = [self.original(self.sheet.columns.first(name)) for name in RESULTS]
+        found = (each for each in (*named, *held) if each in self.rounding)
+        return next(
+            (c for c in found if c and (unit is None or self.dimension(c) in (unit, None))), None
+        )
+
+    @cached_property
+    def outcomes(self) -> list[Column]:
+        """The columns that could be computed from others: neither inputs nor test results."""
+        held = self.sheet.columns.holding.items()
+        inputs = {
+            c
+            for name, columns in held
+            if name not in (*RESULTS, "area", "relative_eccentricity")
+            for c in columns
+        }
+        tests = {self.test_for(unit) for unit in ("N", "MPa", "")}
+        return [
+            c
+            for c in self.numeric
+            if self._stacked[c] not in inputs and c not in tests and not c.part_of
+        ]
+
+    def slacks(self, stacked: Array) -> Array:
+        """How far each column's rounding could move each row's value: one line a column."""
+        blocks = np.reshape(stacked, (-1, self.size))
+        return np.asarray(np.abs(blocks[1:] - blocks[0]) / _NUDGE)
+
+    def value(self, stacked: Array) -> Array:
+        return np.where(self.kept, stacked[: self.size], np.nan)
+
+    def agreement(self, column: Column, computed: Array, leeway: float = 0) -> Agreement:
+        """The gap allowed is Σ|∂f/∂x|·δx over the printed inputs x, and a unit of the last digit.
+
+        A whole unit allows for digits that were cut off. `leeway` is a further share of the value.
+        """
+        printed, value = self.value(column.numbers.values), self.value(computed)
+        slacks, last_digit = self.slacks(computed), 2 * self.rounding[column]
+        floor = last_digit + (leeway + 1e-9) * np.abs(printed)
+        found = Agreement(printed, value, floor + 1.02 * slacks.sum(axis=0))
+        # If most rows need no rounding of their inputs at all, a wall of "3" mm was just that.
+        exact = Agreement(printed, value, last_digit + 3e-4 * np.abs(printed))
+        if exact.distinct >= 3 and exact.agreeing.sum() >= 0.7 * found.known.sum():
+            return found._replace(allowed=floor + 1.02 * slacks[~self._is_coarse].sum(axis=0))
+        return found
+
+    @cached_property
+    def _is_coarse(self) -> Array:
+        return np.array(
+            [
+                not np.nansum(c.numbers.values % 1)
+                and (self.rounding[c] > _COARSE * np.abs(c.numbers.values)).any()
+                and "." not in "".join(c.labels)
+                for c in self.numeric
+            ]
+        )
