@@ -104,7 +104,7 @@ def test_tables_are_joined_by_label_and_not_by_place(write):
     for settings in ({}, {"table": [1, 3]}):
         fit = confit.fit(path, model="richart1928", bootstrap=0, **settings).record
         assert list(fit.first.specimens.test) == [43.0, 52.2, 65.5, 80.8]
-    with pytest.raises(confit.InputError, match="Table 1. Part, Table 3. Part"):
+    with pytest.raises(confit.InputError, match=r"Table 1\. Part, Table 3\. Part"):
         confit.fit(path, model="richart1928", table=2)
 
 
