@@ -150,3 +150,19 @@ def test_chen(shared):
     )
     assert [f.outcome for f in findings.values()].count("follows if") == 6
     assert findings["Nuc", "fc*Ac*(1 + 1.84*theta)"].outcome == "follows"
+
+
+def test_a_scan_with_spanning_headings_and_lost_labels(write):
+    """Each of two codes has an Nc and an Nc/Nt, and the rows of means and CoVs have no names."""
+    rows = [("110", 1000, 900, 1210), ("120", 1200, 1140, 1320), ("130", 1500, 1200, 1950)]
+    rows.append(("140", 1600, 1600, 2240))
+    html = '<tr><td rowspan="2"><td rowspan="2">D/mm<td rowspan="2">$N_t$/kN'
+    html += '<td colspan="2">Code A<td colspan="2">Code B<tr>' + "<td>Nc/kN<td>Nc/Nt" * 2
+    for i, (d, test, a, b) in enumerate(rows):
+        html += f"<tr><td>S-{i}<td>{d}<td>{test}<td>{a}<td>{a / test:.3f}<td>{b}<td>{b / test:.3f}"
+    ratios = np.array([[a / test, b / test] for _, test, a, b in rows])
+    for a, b in (ratios.mean(0), ratios.std(0, ddof=1) / ratios.mean(0)):
+        html += f"<tr><td><td>—<td>—<td>—<td>{a:.3f}<td>—<td>{b:.3f}"
+    findings = confit.audit(write(f"Table 2\n\n<table>{html}</table>", "scan.md")).findings
+    assert [each.against for each in findings][2:] == ["mean", "mean", "cov", "cov"]
+    assert {each.outcome for each in findings} == {"follows"}

@@ -30,7 +30,10 @@ def headline(review: Review) -> str:
     opening += "paper's own tables"
     if not queries:
         return f"{opening}, and {'it follows' if total == 1 else 'all follow'}."
-    holding = f"{total - queries or 'none'} follow{'s' * (total - queries <= 1)}"
+    if total == queries:
+        which = "it" if total == 1 else "each"
+        return f"{opening}, and the authors may wish to look again at {which}."
+    holding = f"{total - queries} follow{'s' * (total - queries == 1)}"
     return f"{opening}: {holding}, and the authors may wish to look again at {queries}."
 
 

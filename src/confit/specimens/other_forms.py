@@ -74,12 +74,14 @@ def from_ratio(values: Values, name: str, found: Variable | None) -> Variable | 
             )
         is_top = bool(named) or name in (top, about.ratio[0])
         is_bottom = name in (bottom, about.ratio[1]) or (name, about.ratio[1]) == ("t", "t")
+        if not (is_top or is_bottom):
+            continue
         other = bottom if is_top else top
         # A numerator may rest on a denominator that is itself missing, which is then named.
         has_other = other in values.columns.holding or other in values.naming.given
         has_other = has_other or bool(values.columns.called(other))
         is_known = has_other or (is_top and other in ("fco", "eco"))
-        if (is_top or (is_bottom and name not in ("fco", "eco"))) and is_known and other != name:
+        if (is_top or name not in ("fco", "eco")) and is_known and other != name:
             ratio, known = values.from_column(column.name, column, ""), values.get(other)
             with np.errstate(all="ignore"):
                 made = ratio.values * known.values if is_top else known.values / ratio.values

@@ -14,6 +14,8 @@ _OF_A_MEAN = re.compile(
 )
 _PER_PLY = re.compile(r"(\w+)(?: ?/ ?| per )(?:ply|layer)", re.IGNORECASE)
 _BEFORE_A_UNIT = re.compile(r"(?<=\S)(?:\s+in\s+|\s*,\s*|\s*/\s*|[\s_]+)(?=[^\s_,]+$)")
+# In N_t/kN the t is a subscript, and in Ns/Nm the Nm is another load.
+_NOT_BEFORE_A_UNIT = re.compile(r"\w{1,2}_[a-z] ?/ ?\w+|([NP])_?[a-z]{1,3} ?/ ?\1[a-z]")
 # Spelt out, these are followed in brackets by their symbol: "Thickness (t)" is not in tonnes.
 _SIZES = re.compile(
     r"diam|dia\b|width|depth|height|length|thick|spacing|pitch|radius|cover|eccen", re.I
@@ -33,6 +35,8 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
     >>> split_unit("fc [psi]"), split_unit("fcc_MPa"), split_unit("a/b")
     (('fc', 'psi'), ('fcc', 'MPa'), ('a/b', None))
+    >>> split_unit("N_t/kN"), split_unit("Ns/Nm")
+    (('N_t', 'kN'), ('Ns/Nm', None))
     >>> split_unit("fco¹ (MPa)"), split_unit("fcc (MPa)²"), split_unit("(b/h)²")
     (('fco', 'MPa'), ('fcc', 'MPa'), ('(b/h)²', None))
     """
@@ -50,6 +54,8 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     for gap in _BEFORE_A_UNIT.finditer(heading[:200]):
         name, unit = heading[: gap.start()], heading[gap.end() :]
         distinct = unit in "%‰" or (len(unit) > 1 and unit.lower() not in _NOT_A_SUFFIX)
+        if _NOT_BEFORE_A_UNIT.fullmatch(heading) and (gap[0] == "_" or unit[0] == name[0]):
+            continue
         if distinct and is_unit(unit) and not unit[0].isdigit():
             return name, unit
     return heading, None

@@ -1,7 +1,7 @@
 """The statistics that a paper prints: under its columns, or in its text as the user quotes them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from confit.jobs.audit.statistics import (
 from confit.jobs.audit.worksheet import Worksheet, half_unit
 from confit.prose import listed
 from confit.results.audit import AuditFinding
-from confit.tables.cells import as_label, read_number
+from confit.tables.cells import Cell, as_label, read_number
 from confit.tables.column import Column
 
 _INVERSE = ("it is of predicted/test", "it were of predicted/test")
@@ -177,7 +177,7 @@ def check_claim(
 
 
 def summary_rows(work: Worksheet) -> Iterator[AuditFinding | str | None]:
-    """Each number in a row of means or the like. With its label lost, only if it follows."""
+    """Each number in a row of means or the like. With its label lost, it is what fits most."""
     table = work.table
     for row, cells in table.summaries.items():
         labels = [
@@ -191,32 +191,36 @@ def summary_rows(work: Worksheet) -> Iterator[AuditFinding | str | None]:
         block = (table.rows < row) & (
             table.rows > max((r for r in table.summaries if r < last), default=0)
         )
-        for column, cell in zip(table.columns, cells, strict=False):
-            alone = replace(column, cells=[*column.cells, cell])
-            if column not in work.rounding or not np.isfinite(value := alone.numbers.values[-1]):
-                continue
-            value *= (
-                0.01
-                if alone.numbers.units.get(work.size) == "%" and not column.numbers.units
-                else 1
+        if name:
+            yield from _row_as(work, name, cells, block)
+        else:
+            readings = [
+                [f for f in _row_as(work, each, cells, block) if isinstance(f, AuditFinding)]
+                for each in ("mean", "sd", "cov")
+            ]
+            best = max(readings, key=lambda row: sum(f.outcome == "follows" for f in row))
+            holding = [each for each in best if each.outcome != "does not follow"]
+            yield from best if 2 * len(holding) > len(best) else holding
+
+
+def _row_as(
+    work: Worksheet, name: str, cells: Sequence[Cell], block: Array
+) -> Iterator[AuditFinding | str | None]:
+    for column, cell in zip(work.table.columns, cells, strict=False):
+        numbers = replace(column, cells=[*column.cells, cell]).numbers
+        if column in work.rounding and np.isfinite(value := numbers.values[-1]):
+            is_alone_in_per_cent = numbers.units.get(work.size) == "%" and not column.numbers.units
+            value *= 0.01 if is_alone_in_per_cent else 1
+            yield judged(
+                name,
+                as_label(cell),
+                value,
+                half_unit(cell, value),
+                list(_under(work, name, column, block)),
+                column=work.name_of(column),
+                table=work.table.sheet or "",
+                source=f'"{column.heading}"',
             )
-            printed = as_label(cell)
-            for each in [name] if name else ("mean", "sd", "cov"):
-                found = judged(
-                    *(
-                        each,
-                        printed,
-                        value,
-                        half_unit(cell, value),
-                        list(_under(work, each, column, block)),
-                    ),
-                    column=work.name_of(column),
-                    table=table.sheet or "",
-                    source=f'"{column.heading}"',
-                )
-                if name or (isinstance(found, AuditFinding) and found.outcome != "does not follow"):
-                    yield found
-                    break
 
 
 def _under(work: Worksheet, name: str, column: Column, block: Array) -> Iterator[Candidate]:

@@ -166,7 +166,7 @@ class Printed:
                 f'"{typed.text}" has no number to refit. Type it as it is printed.'
             )
         self.readings = self.readings or list(typed.readings(self.work))[:1]
-        subject, refits, kinds, by_chance = f"The coefficients of {typed.text}", [], [], False
+        subject, refits, kinds, by_chance = f"The coefficients of {typed.shown}", [], [], False
         for found, kind in self.refits():
             refits.append(found)
             kinds.append(kind)
@@ -202,7 +202,7 @@ class Printed:
             outcome=outcome,
             reading=reading,
             table=work.table.sheet or "",
-            text=sentence(typed.text, outcome, "a least-squares fit to the rows", reading, detail)
+            text=sentence(typed.shown, outcome, "a least-squares fit to the rows", reading, detail)
             + readings_tried(tried),
             tried=tried,
             mismatches=tuple(

@@ -179,6 +179,11 @@ class Typed:
         return cls(text, formula, left, right, variables, output, column)
 
     @property
+    def shown(self) -> str:
+        """As it was typed, unless that is LaTeX."""
+        return self.formula if re.search(r"[\\{]", self.text) else self.text
+
+    @property
     def solved(self) -> Node:
         """The right side, solved for the output."""
         found = self.left and self.output and expression.inverse(self.left, self.output, self.right)

@@ -12,7 +12,8 @@ from confit.findings import InputError, Kind, Setting
 from confit.jobs.audit import claims, predictions, ratios
 from confit.jobs.audit.coefficients import Printed
 from confit.jobs.audit.equations import Typed, catalogue, names_a_model, of_name
-from confit.jobs.audit.worksheet import Worksheet
+from confit.jobs.audit.pasted import as_formula
+from confit.jobs.audit.worksheet import NoSuchColumn, Worksheet
 from confit.jobs.fit.job import library_versions
 from confit.prose import listed
 from confit.results.audit import AuditFinding, AuditRequest, PrintedTable, Review
@@ -43,6 +44,8 @@ def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
     quoted = [claims.parse_claim(each) for each in request.claim]
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     recipe = make_recipe({**settings, "data": source})
+    derived = {name: as_formula(text, lambda _: False) for name, text in recipe.derived.items()}
+    recipe = recipe.model_copy(update={"derived": derived})
     tables, _, unread = contents(data, reading_of(recipe))
     sets = [joined(each) for each in sets_of_specimens(tables)]
     works = _wherever_possible(sets, lambda table: _worksheet(table, recipe, request.test))
@@ -95,7 +98,7 @@ def _wherever_possible(among: Sequence[Any], make: Callable[[Any], Made]) -> lis
         except InputError as error:
             errors.append(error)
     if not made:
-        raise errors[0]
+        raise min(errors, key=lambda each: isinstance(each, NoSuchColumn))
     return made
 
 
@@ -146,7 +149,7 @@ def _claimed(
             claims.check_claim(
                 each.work,
                 claim,
-                each.typed.text,
+                each.typed.shown,
                 None,
                 each.scales(),
                 len(each.numbers),

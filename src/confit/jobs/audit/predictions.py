@@ -136,7 +136,7 @@ def against(
         plain = next(each for each in matches if each.agreement.known.any())
         best = best_of(_with_a_factor(work, column, name, computed)) or plain
     tried = [*dict.fromkeys(each.kind for each in computed if each.kind), _A_FACTOR]
-    return best and finding(work, column, best, tried)
+    return best and finding(work, column, best, tried, typed.shown if typed else "")
 
 
 def _is_named(column: Column, model: str) -> bool:
@@ -164,7 +164,7 @@ def search(
             ]
         )
         if found and is_beyond_chance(found.agreement, len(equations[name])):
-            return finding(work, column, found)
+            return finding(work, column, found, source=equation.shown)
     models = {name: each for name, each in equations.items() if name not in typed}
     named = {name: each for name, each in models.items() if _is_named(column, name)}
     for among in (named, models):

@@ -1,5 +1,6 @@
 """A printed column of ratios against its parts."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import permutations
@@ -14,6 +15,7 @@ from confit.jobs.audit.worksheet import Worksheet
 from confit.results.audit import AuditFinding
 from confit.specimens.values import behind
 from confit.tables.column import Column
+from confit.tables.headings import split_unit
 from confit.tables.table import stated_unit
 from confit.vocabulary import spelling
 
@@ -26,6 +28,7 @@ def _called(work: Worksheet, column: Column, symbol: str) -> list[Column]:
     others = [each for each in work.numeric if each is not column]
     found = [each for each in others if each.name == symbol]
     found = found or [each for each in others if spelling(each.name) == spelling(symbol)]
+    found += [c for c in others if symbol in [split_unit(each)[0] for each in c.alternates]]
     if not found:
         with suppress(InputError):
             found = [work.headed(symbol)] if not symbol.isdecimal() else []
@@ -95,7 +98,10 @@ def by_its_values(work: Worksheet, column: Column) -> AuditFinding | None:
         and work.dimension(a) in ("N", "MPa")
     ]
     for top, bottom in pairs:
-        ratio, (a, b) = work.internal(top) / work.internal(bottom), map(work.name_of, (top, bottom))
+        ratio, (a, b) = (
+            work.internal(top) / work.internal(bottom),
+            (_symbol(work, c) for c in (top, bottom)),
+        )
         for against, values in (
             (f"{a}/{b}", ratio),
             (f"({a} - {b})/{b}", ratio - 1),
@@ -111,6 +117,11 @@ def by_its_values(work: Worksheet, column: Column) -> AuditFinding | None:
                     matches.append(Match(against, reading, work.agreement(column, scale * values)))
     best = best_of(each for each in matches if _tracks(each, len(pairs)))
     return best and finding(work, column, best)
+
+
+def _symbol(work: Worksheet, column: Column) -> str:
+    name = work.name_of(column)
+    return f'"{name}"' if re.search(r"[\s/]|^[0-9]", name) else name
 
 
 def _tracks(match: Match, pairs: int) -> bool:

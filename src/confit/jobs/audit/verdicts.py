@@ -56,7 +56,13 @@ def sentence(
 
 
 def readings_tried(tried: Sequence[str]) -> str:
-    return f" It was also tried as if {'; as if '.join(tried)}." if tried else ""
+    return f" Nor would it if {'; or if '.join(tried)}." if tried else ""
+
+
+def _are_the_most_slender(work: Worksheet, found: Agreement) -> bool:
+    sizes = work.values.numbers
+    slenderness = work.value(sizes("length") / np.fmin(sizes("diameter"), sizes("b")))
+    return bool((slenderness[found.failing] > 4).all() and (slenderness[found.agreeing] <= 4).all())
 
 
 def finding(
@@ -76,6 +82,9 @@ def finding(
         due = significant(found.computed[first], 4)
         numbers = f"{column.labels[first]} is printed where {due} would follow"
         outcome, detail = "in part", f", but for {listed(labels, 12)}. For {labels[0]}, {numbers}"
+        if work.dimension(column) == "N" and _are_the_most_slender(work, found):
+            detail += ". Only columns over four widths long differ, so the paper may allow for "
+            detail += "their length"
     elif failing:
         gap = np.median(found.relative[found.known])
         outcome, reading = "does not follow", None

@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import Kind, Setting
+from confit.findings import InputError, Kind, Setting
+from confit.prose import listed
 from confit.specimens.columns import Naming
 from confit.specimens.derived import with_derived_terms
 from confit.specimens.headings import RESULTS
+from confit.specimens.questions import MissingColumn
 from confit.specimens.sheet import Sheet
 from confit.tables.cells import Cell, as_label
 from confit.tables.column import Column
@@ -94,6 +96,10 @@ class Agreement(NamedTuple):
         return len(set(self.printed[self.agreeing].tolist()))
 
 
+class NoSuchColumn(InputError):
+    """Another of the paper's tables may have it."""
+
+
 class Worksheet:
     def __init__(self, table: Table, naming: Naming, where: str | None, test: str | None):
         self.table, self.size = table, len(table.rows)
@@ -132,7 +138,12 @@ class Worksheet:
         return next((column for column, each in self._stacked.items() if each is stacked), None)
 
     def headed(self, text: str) -> Column:
-        found = self.original(self.sheet.columns.headed(text, "the audit"))
+        try:
+            found = self.original(self.sheet.columns.headed(text, text))
+        except MissingColumn:
+            headings = listed([f'"{each.heading}"' for each in self.numeric], 20)
+            problem = f'{self.table.name} has no column "{text}". Name one of {headings}.'
+            raise NoSuchColumn(Kind.MISSING(problem)) from None
         if found is None or found not in self.rounding:
             raise Kind.SETTING.error(
                 f'{self.table.name}: "{text}" holds no numbers. Name another column.'
