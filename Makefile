@@ -41,6 +41,7 @@ benchmarks: .venv/installed-dev$(EXTRAS)
 	$(BIN)/python benchmarks/comparing.py
 	$(BIN)/python benchmarks/sheets.py
 	$(BIN)/python benchmarks/audits.py
+	$(BIN)/python benchmarks/proposals.py 50 $(wildcard $(TUBES))
 
 # Whether recalibration helps: on real tests, and then on simulated ones.
 trust: .venv/installed-dev$(EXTRAS)

@@ -27,6 +27,7 @@ PAGES = [
             "recalibrating",
             "comparing",
             "auditing",
+            "proposing",
             "own-models",
             "input",
             "files",

@@ -21,6 +21,7 @@ COMMANDS = {
     "--formats none",
     "reproduce": "reproduce hussain2005/6.16 --formats none",
     "compare": "compare campione2006/table-2 --formats none",
+    "propose": "propose simulated/wraps --formats none",
     "audit": "audit simulated/paper",
     "predict": "predict campione2006/table-2 --model tanyip1999",
     "inspect": "inspect campione2006/table-2",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
         section,
     )
     from confit.api.estimator import Regressor
-    from confit.api.fitting import fit
+    from confit.api.fitting import fit, propose
     from confit.api.prediction import predict
     from confit.api.reproduction import Reproduction, reproduce
     from confit.api.results import Calibration, load_calibration, write_report
@@ -41,7 +41,7 @@ _HOMES = {
         "section",
     ),
     "api.estimator": ("Regressor",),
-    "api.fitting": ("fit",),
+    "api.fitting": ("fit", "propose"),
     "api.prediction": ("predict",),
     "api.reproduction": ("Reproduction", "reproduce"),
     "api.results": ("Calibration", "load_calibration", "write_report"),
@@ -70,6 +70,7 @@ __all__ = [
     "load_dataset",
     "peaks",
     "predict",
+    "propose",
     "read",
     "reproduce",
     "section",

@@ -272,3 +272,19 @@ def test_from_pasted_text_to_an_audit(page):
         page.click("text=Download the note for Word")
     with zipfile.ZipFile(download.value.path()) as word:
         assert "but for A3" in word.read("word/document.xml").decode()
+
+
+def test_from_a_drop_to_a_proposed_row_by_fibre(page, cases):
+    drop(page, "two-fibres.xlsx", (cases / "two-fibres.xlsx").read_bytes())
+    page.select_option("#model", "propose")
+    page.select_option("#by", "Fibre type")
+    page.wait_for_selector("#result:has-text('describes these tests only'):has-text('GFRP')")
+    page.click('[data-tab="compare"]')
+    report = page.frame_locator("#comparison iframe")
+    last = report.locator(".assessment table").first.locator("tbody tr").last
+    assert "Proposed" in last.inner_text()
+    by_fibre = report.locator("table:has-text('CFRP, n = 9')").first.inner_text()
+    assert "Proposed" in by_fibre
+    page.click('[data-tab="fit"]')
+    page.select_option("#model", "")
+    assert "fl" in page.locator("#names code").all_inner_texts()

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from confit.api.fitting import with_inputs_as_constants
-from confit.api.results import Result
+from confit.api.results import Calibration, Result
 from confit.findings import Kind
 from confit.jobs.compare import job as workflow
+from confit.jobs.predict.predictor import load_fit
 from confit.models.catalogue import get_model, is_model_file
 from confit.parallel import worker_pool
 from confit.results.comparison import ComparisonRequest, RankedModel, Ranking
@@ -47,6 +48,7 @@ def compare(
     *,
     model: _Name | Sequence[_Name] | None = None,
     formula: str | Sequence[str] | None = None,
+    calibration: Calibration | _Name | Sequence[Calibration | _Name] | None = None,
     output: str | None = None,
     group: str | Sequence[str] | None = None,
     seed: int | None = None,
@@ -55,15 +57,27 @@ def compare(
 ) -> Comparison:
     """Rank the named models and formulas, or all that suit the table, on strength and strain.
 
-    `settings` are a recipe's settings for reading, `lab_scatter`, and `residual`, which here
+    A `formula` or a `calibration` has a row of its own, as the proposed equation.
+    `settings` are a recipe's settings for reading, `by`, `lab_scatter`, and `residual`, which here
     defaults to "log".
     """
-    request = ComparisonRequest(model=_several(model), formula=_several(formula), output=output)
+    given = (
+        [calibration]
+        if isinstance(calibration, Calibration | str | os.PathLike)
+        else calibration or ()
+    )
+    fits = [each.record if isinstance(each, Calibration) else load_fit(each) for each in given]
+    files = tuple(
+        "YOUR_CALIBRATION" if isinstance(each, Calibration) else str(each) for each in given
+    )
+    request = ComparisonRequest(
+        model=_several(model), formula=_several(formula), output=output, calibration=files
+    )
     _check_named_apart(request.model)
     settings = with_inputs_as_constants(settings, request.formula, request.model)
     settings |= {"group": group, "seed": seed}
     with worker_pool(workers):
-        return Comparison(workflow.compare(data, request, settings))
+        return Comparison(workflow.compare(data, request, settings, fits))
 
 
 def _check_named_apart(models: Sequence[str]) -> None:

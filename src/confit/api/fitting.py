@@ -1,4 +1,4 @@
-"""`confit.fit`, and the keywords that give an input one value."""
+"""`confit.fit`, `confit.propose`, and the keywords that give an input one value."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -47,6 +47,20 @@ def fit(
     settings["method"] = method
     with worker_pool(workers):
         return Calibration(workflow.fit(data, recipe, settings))
+
+
+def propose(data: Any, **settings: Any) -> Calibration:
+    """Search a small family of equations for the strength, and fit the one that the tests support.
+
+    `record.search` has the candidates, and whether the search beats the published equations on
+    studies that it has not seen. `settings` are a recipe's settings for reading, `group` and `by`.
+
+    >>> propose("simulated/wraps").record.search.better
+    False
+    """
+    from confit.jobs.propose import job
+
+    return Calibration(job.propose(data, with_inputs_as_constants(settings, [])))
 
 
 def with_inputs_as_constants(

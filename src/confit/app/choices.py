@@ -13,6 +13,7 @@ from confit.results.recipe import Recipe, make_recipe
 from confit.results.record import json_value
 from confit.tables import bundled
 
+PROPOSE = "propose"  # stands among the models, for a search
 _CLICKED = re.compile(r"(?:\((?P<filter>.*)\) and )?row not in \[(?P<rows>[0-9]+(?:, [0-9]+)*)\]")
 
 
@@ -27,12 +28,19 @@ class Choices(BaseModel):
     new_settings: dict[str, Any] = {}  # how to read it, or one specimen's inputs under "set"
     box_units: dict[str, str] = {}  # the unit that labels each of those inputs
     published: bool = False  # whether to predict without the calibration
+    compared: list[str] = []  # the models that were picked; none for all
     paper: str = ""
     audited: str = ""  # the key of a paper to audit
     audit_settings: dict[str, Any] = {}  # how to read it, and what it claims, one to a line
 
+    @property
+    def proposes(self) -> bool:
+        return self.settings.get("model") == PROPOSE
+
     def recipe(self, data: str | None = None) -> Recipe:
         settings = {**self.settings, "data": data}
+        if self.proposes:
+            del settings["model"]
         if self.left_out:
             own = settings.get("where")
             rows = f"row not in [{', '.join(map(str, sorted(set(self.left_out))))}]"

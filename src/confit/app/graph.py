@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from confit.arrays import Array
+from confit.reporting.figures.canvas import COLOURS
 from confit.reporting.figures.fit_graph import Graph, Line, along_one_input
 from confit.reporting.figures.view import View
 from confit.reporting.tables.table import with_unit
@@ -23,6 +25,7 @@ class Point(NamedTuple):
     y: float
     row: int
     description: str
+    colour: str  # of its subgroup, if it has one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,7 @@ class Picture:
     points: list[Point]
     paths: dict[str, str]  # by CSS class
     names: tuple[str, str]  # of the refitted line, and of the one beside it
+    colours: dict[str, str]  # by subgroup
     left: int = LEFT
     right: int = RIGHT
     top: int = TOP
@@ -107,12 +111,18 @@ def picture_of(fit: Fit, output: OutputFit) -> Picture:
         shown = shown[np.linspace(0, len(shown) - 1, MOST_POINTS).astype(int)]
         caption += f" {MOST_POINTS} of the tests are shown; all are fitted."
     rows = output.specimens.row
+    subgroups = output.specimens.subgroup or ("",) * len(rows)
+    colours = dict(zip(dict.fromkeys(filter(None, subgroups)), cycle(COLOURS), strict=False))
     return Picture(
+        colours=colours,
         caption=caption,
         names=graph.names,
         labels=[_parts(graph.x_label), _parts(graph.y_label)],
         ticks=[ticks(0), ticks(1)],
-        points=[Point(x[i], y[i], rows[i], _described(fit, output, i)) for i in shown.tolist()],
+        points=[
+            Point(x[i], y[i], rows[i], _described(fit, output, i), colours.get(subgroups[i], ""))
+            for i in shown.tolist()
+        ],
         paths={name: text for name, text in paths.items() if "L" in text},
     )
 

@@ -18,7 +18,7 @@ from confit.jobs.compare import job as comparing
 from confit.jobs.predict import job as predicting
 from confit.jobs.predict.predictor import Predictor, choose_predictor
 from confit.jobs.reproduce.job import reproduce
-from confit.models.catalogue import is_model_file
+from confit.models.catalogue import all_models, is_model_file
 from confit.models.model import Model
 from confit.reporting.blocks import Detail, Warnings, selected
 from confit.reporting.bundle import write_folder
@@ -74,8 +74,10 @@ def compare(store: Store, choices: Choices) -> Reply:
     source, recipe = store.source(choices.data), choices.recipe()
     settings = {k: v for k, v in recipe.settings().items() if k in comparing.SETTINGS}
     formulas = (recipe.formula,) if recipe.formula else ()
-    request = ComparisonRequest(model=(), formula=formulas, output=None)
-    ranking = comparing.compare(source.location, request, settings)
+    picked = tuple(name for name in choices.compared if name in all_models())
+    request = ComparisonRequest(model=picked, formula=formulas, output=None)
+    proposed = [fitted(store, choices)] if choices.proposes else []
+    ranking = comparing.compare(source.location, request, settings, proposed)
     return _shown("comparison", _written(store, _named(ranking, source.name), source))
 
 

@@ -13,6 +13,7 @@ from confit.app.sheet import opened, sheet_of
 from confit.app.store import Store
 from confit.findings import ConfitError, Finding, InputError, Kind, Setting, kind_of, written
 from confit.jobs.fit.job import run
+from confit.jobs.propose.job import propose
 from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.models.kinds import KINDS
@@ -37,6 +38,8 @@ from confit.reporting.typeset import Typesetter
 from confit.results.fit import Fit
 from confit.results.reading import VariableRead
 from confit.results.recipe import Recipe
+from confit.results.search import SEARCH_SETTINGS
+from confit.specimens.formula_names import names_on_offer
 from confit.specimens.nearest import nearest_models
 from confit.specimens.questions import MissingColumn, questions_in
 from confit.specimens.recipes import model_of, naming_of
@@ -101,14 +104,19 @@ def _with_buttons(blocks: Sequence[Block]) -> str:
 
 def fitted(store: Store, choices: Choices) -> Fit:
     source = store.source(choices.data)
-    return run(choices.recipe(source.name), source.location)
+    recipe = choices.recipe(source.name)
+    if not choices.proposes:
+        return run(recipe, source.location)
+    settings = {key: value for key, value in recipe.settings().items() if key in SEARCH_SETTINGS}
+    return propose(source.location, settings, source.name)
 
 
 def models(store: Store, choices: Choices) -> Reply:
     """The models that suit the columns, and then the others by kind."""
     source, recipe = store.source(choices.data), choices.recipe()
     tables = opened(source.location, recipe)
-    nearest = nearest_models(Sheet(tables[0], naming_of(recipe)))
+    sheet = Sheet(tables[0], naming_of(recipe))
+    nearest = nearest_models(sheet)
     suitable = [
         n.name
         for n in nearest
@@ -133,11 +141,22 @@ def models(store: Store, choices: Choices) -> Reply:
             "options", "Find it", [each.sheet for each in every_sheet if each.sheet]
         ),
         "group": part("options", "Find it", headings),
+        "by": part("options", "None", headings),
+        "compared-by": part("options", "None", headings),
+        "compared": part("compared", [(name, everything[name].citation) for name in suitable]),
+        "names": part("names", _names_on_offer(sheet)),
         "ignore": part("options", "None", headings),
         "batch": part("options", "Find it", ["all", *headings]),
     }
     first = suitable or [near.name for near in nearest]
     return {"parts": parts, "model": first[0] if first else None}
+
+
+def _names_on_offer(sheet: Sheet) -> dict[str, str]:
+    try:
+        return names_on_offer(sheet)
+    except InputError:  # the fit asks the question
+        return {}
 
 
 class Variable(NamedTuple):
@@ -179,7 +198,7 @@ def fit(store: Store, choices: Choices) -> Reply:
     tables = opened(store.source(choices.data).location, recipe)
     result, error = None, None
     try:
-        if not (recipe.model or recipe.formula or recipe.definition):
+        if not (recipe.model or recipe.formula or recipe.definition or choices.proposes):
             raise InputError(
                 "Choose a model, or type a formula. Then say under Columns which column is which, "
                 "wherever confit does not know a heading."
@@ -199,7 +218,9 @@ def fit(store: Store, choices: Choices) -> Reply:
         with suppress(InputError):
             parts["typed"] = Typesetter(MathML()).formula(recipe.formula)
     known = model.coefficients if (model := _model(recipe)) else result and result.coefficients
-    if known:  # a formula that cannot be fitted keeps the fields that it had
+    if (
+        known and not choices.proposes
+    ):  # a formula that cannot be fitted keeps the fields that it had
         names = list(dict.fromkeys([*known, *recipe.fix, *recipe.published]))
         parts["coefficients"] = part("coefficients", names, bool(recipe.formula))
     if result is None:
@@ -238,7 +259,9 @@ def _result(result: Fit, choices: Choices, clickable: bool) -> dict[str, str]:
     _, blocks = parted(blocks, lambda b: isinstance(b, Section) and b.output not in ("", name))
     _, blocks = parted(blocks, lambda b: isinstance(b, Heading) and b.level == 0)
     summary, blocks = parted(blocks, looking("summary"))
-    beside = parted(summary, looking("headline"))[0] if len(result.outputs) > 1 else []
+    beside = (
+        parted(summary, looking("headline"))[0] if len(result.outputs) > 1 or result.search else []
+    )
     for wanted in _BESIDE_THE_GRAPH:
         taken, blocks = parted(blocks, wanted)
         beside += taken

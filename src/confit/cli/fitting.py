@@ -1,4 +1,4 @@
-"""reproduce, fit, compare, audit and predict."""
+"""reproduce, fit, compare, propose, audit and predict."""
 
 from typing import Annotated, Any
 
@@ -39,6 +39,7 @@ def fit(
     group: o.Group = None,
     no_group: o.NoGroup = False,
     label: o.Label = None,
+    by: o.By = None,
     pool: o.Pool = None,
     output: o.Outputs = None,
     published: o.Published = None,
@@ -64,7 +65,7 @@ def fit(
     settings |= {"model": model, "formula": formula, "group": group or None, "label": label}
     settings |= {"pool": pool or None, "outputs": output or None, "weights": weights}
     settings |= {"bootstrap": bootstrap, "seed": seed, "profile": profile or None}
-    settings |= {"no_group": no_group or None, "out_units": out_units}
+    settings |= {"no_group": no_group or None, "out_units": out_units, "by": by}
     settings |= {"method": method, "lab_scatter": lab_scatter, "prior_cov": prior_cov, "beta": beta}
     settings |= {
         "published": o.numbers("--published", published),
@@ -96,6 +97,8 @@ def compare(
     data: o.Data,
     model: o.Models = None,
     formula: o.Formulas = None,
+    calibration: o.Calibrations = None,
+    by: o.By = None,
     group: o.Group = None,
     no_group: o.NoGroup = False,
     output: o.Output = None,
@@ -115,7 +118,30 @@ def compare(
     settings |= {"label": label, "residual": residual, "seed": seed, "no_group": no_group or None}
     settings |= {"model": model, "formula": formula, "group": group or None, "output": output}
     settings |= {"lab_scatter": lab_scatter, "out_units": out_units}
+    settings |= {"calibration": calibration, "by": by}
     io.report(lambda: confit.compare(data, **settings), out, formats, json, workers)
+
+
+@sharing(reading, paper, specimens, before="label")
+def propose(
+    data: o.Data,
+    group: o.Group = None,
+    no_group: o.NoGroup = False,
+    by: o.By = None,
+    label: o.Label = None,
+    seed: o.Seed = None,
+    beta: o.Beta = None,
+    out_units: o.OutUnits = None,
+    out: o.Out = o.DEFAULT_OUT,
+    formats: o.Formats = None,
+    json: o.Json = False,
+    **shared: Any,
+) -> None:
+    """Search for a simple equation of strength, and say whether it beats the published ones."""
+    settings = o.table_settings(shared) | o.specimen_settings(shared)
+    settings |= {"group": group or None, "no_group": no_group or None, "by": by, "label": label}
+    settings |= {"seed": seed, "beta": beta, "out_units": out_units}
+    io.report(lambda: confit.propose(data, **settings), out, formats, json, 1)
 
 
 @sharing(reading, paper, specimens, before="out")

@@ -35,6 +35,7 @@ for command in (
         fitting.fit,
         fitting.predict,
         fitting.compare,
+        fitting.propose,
         fitting.audit,
     ),
     *(browsing.inspect, browsing.show, browsing.template, curves.section, curves.export),

@@ -78,6 +78,12 @@ NoGroup = Annotated[
     bool, Option("--no-group", help="Do not group the rows by a column such as Reference.")
 ]
 Label = Annotated[str | None, option("--label", "COLUMN", "The column that names each specimen.")]
+By = Annotated[
+    str | None, option("--by", "COLUMN", "Give the statistics by this column's labels or bands.")
+]
+Calibrations = Annotated[
+    Texts, option("--calibration", "FILE", "The result.json of a fit, to enter as Proposed.")
+]
 Pool = Annotated[
     Texts, option("--pool", "DATA", "Fit this bundled dataset or file together with yours.")
 ]

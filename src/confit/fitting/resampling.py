@@ -44,8 +44,13 @@ def fold_counts(folds: Array) -> Iterator[Array]:
         yield 1.0 * (folds != np.arange(done, min(done + size, total))[:, None])
 
 
-def refit(fit: Estimate, blocks: Iterable[Array], total: int, stage: str) -> Array:
-    """The coefficients of each resample, one a row; NaN for those that could not be fitted."""
+def refit(
+    fit: Estimate, blocks: Iterable[Array], total: int, stage: str, patient: bool = True
+) -> Array:
+    """The coefficients of each resample, one a row; NaN for those that could not be fitted.
+
+    If `patient`, those on which Gauss-Newton does not settle are left to lmfit.
+    """
     thetas = np.full((total, len(fit.theta)), np.nan)
     with np.errstate(all="ignore"):
         solver, done = _GaussNewton(fit), 0
@@ -54,7 +59,7 @@ def refit(fit: Estimate, blocks: Iterable[Array], total: int, stage: str) -> Arr
         progress.announce(stage, done, total)
         with np.errstate(all="ignore"):
             thetas[done : done + len(counts)], unsettled = solver.run(counts)
-        waiting |= {done + int(i): counts[i].astype(np.int32) for i in unsettled}
+        waiting |= {done + int(i): counts[i].astype(np.int32) for i in unsettled if patient}
         done += len(counts)
         if waiting and (done == total or len(waiting) * fit.problem.n > 10_000_000):
             thetas[list(waiting)] = _by_lmfit(fit, list(waiting.values()), stage)

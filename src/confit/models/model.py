@@ -100,6 +100,7 @@ class Model:
     defining: tuple[str, ...] = ()
     computed: tuple[str, ...] = ()  # what `mechanics` returns, for a Geometry to tell from inputs
     definition: str | None = None  # for a user's own model, the text of its file
+    geometry: str | None = None  # for a formula that uses derived names, the rule that gives them
 
     @cached_property
     def measurable(self) -> frozenset[str]:
@@ -128,7 +129,7 @@ class Model:
     @property
     def is_general_law(self) -> bool:
         """Whether it takes any confining pressure, whatever exerts it."""
-        return self.kind == "pressure" or self.pressure_rule is not None
+        return self.kind == "pressure" or bool(self.pressure_rule and not self.geometry)
 
     @property
     def for_squares_only(self) -> bool:
@@ -183,7 +184,10 @@ class Model:
             if name not in values and values.keys() >= set(expression.names(tree))
         ]:
             values[ready[0]] = expression.evaluate(waiting[ready[0]], values)
-        return self.with_terms(values)
+        # A formula's coefficient b is not the width behind its fl.
+        return self.with_terms(
+            {k: v for k, v in values.items() if k in given or k not in self.coefficients}
+        )
 
     def cautioned(self, values: Values) -> dict[str, Array]:
         """For each caution that some specimen earns, its sentence and which specimens do."""

@@ -46,6 +46,10 @@ def write_folder(
         inputs = [*inputs, result.recipe.data, *result.recipe.pool, result.recipe.model]
     if isinstance(result, Ranking):
         inputs = [*inputs, *result.request.model]
+        inputs += [
+            str(Path(each) / "result.json") if Path(each).is_dir() else each
+            for each in result.request.calibration
+        ]
     files, remarks = {"result.json": json_text(to_json(result)).encode()}, list[str]()
     if list(formats or ()) != ["none"]:
         if stray := set(formats or ()) - set(FORMATS):

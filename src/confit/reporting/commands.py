@@ -13,6 +13,7 @@ from confit.results.fit import Fit
 from confit.results.recipe import Recipe
 from confit.results.record import json_value
 from confit.results.reproduction import Findings
+from confit.results.search import SEARCH_SETTINGS
 from confit.tables import bundled
 
 _DESCRIPTIVE = (
@@ -63,6 +64,9 @@ def command(result: Fit | Ranking | Findings | Review) -> str:
             recipe = json_value(result.recipe) | {"bootstrap": None}
             flags = [*flags_of(json_value(result.request)), *flags_of(recipe)]
             words = ["compare", result.recipe.data or "YOUR_DATA", *flags]
+        case Fit() if result.search:
+            own = {k: v for k, v in json_value(result.recipe).items() if k in SEARCH_SETTINGS}
+            words = ["propose", result.recipe.data or "YOUR_DATA", *flags_of(own)]
         case Fit():
             recipe = json_value(result.recipe)
             if result.recipe.method != "least-squares":  # which alone resamples

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TypeAlias
 
 from confit.findings import Kind, Setting, joined
-from confit.reporting import review
+from confit.reporting import review, search
 from confit.reporting.blocks import (
     Block,
     Bullets,
@@ -117,6 +117,8 @@ def _fit(fit: Fit, figures: Figures) -> Blocks:
     ]
     advised.append(Paragraph("In N, mm and MPa." * _has_units(fit), "note"))
     yield _lead(_summary(fit), advised, graph, fit.warnings)
+    if fit.search:
+        yield Section([*search.blocks(fit.search)], look="search")
     for name in fit.model.equations:
         others = [each for each in figures.get((fit.id, name), ()) if each not in graph]
         heading = _in_files(Heading(_named(fit, name)))
@@ -165,6 +167,7 @@ def _here(fit: Fit, output: OutputFit, figures: Sequence[Figure]) -> Blocks:
     equations = Equations(partial(typeset_equations, fit, output.name), plain)
     tables = [fit_tables.coefficients(fit, output), fit_tables.accuracy(fit, output)]
     yield Section([equations, Section(tables, look="tables")], look="side")
+    yield fit_tables.subgroups(fit, output)
     validity = fit_tables.validity(output.ranges, fit.model.quantities)
     yield Paragraph(f"{validity}.", "validity", "Calibrated for")
     yield _in_files(Paragraph("The equation works in N, mm and MPa." * _has_units(fit), "note"))
@@ -280,6 +283,7 @@ def _ranking(part: Ranking, main: Ranking, figures: Sequence[Figure]) -> Blocks:
         comparison.by_study(part),
         instead=[*comparison.assessment(part, narrow=True), comparison.by_study(part, most=20)],
     )
+    yield comparison.by_subgroup(part)
     yield _gallery(figures)
     if part.recommended:
         equations = Equations(partial(typeset_best, part))

@@ -7,6 +7,7 @@ from confit.findings import Kind, kind_of, settings_in
 from confit.inference.assumptions import OF_STRAIN, OF_STRENGTH
 from confit.models.confinement.pressure_rules import PRESSURE_RULES
 from confit.prose import counted
+from confit.reporting.search import method_of
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit, OutputFit
 from confit.results.reading import DataRead, DroppedRow, TableRead
@@ -150,6 +151,8 @@ def _model(fit: Fit) -> str:
     else:
         name = f'"{model.title}"'
     sentences = [f"The model was {name} [{cited}]." if cited else f"The model was {name}."]
+    if fit.search:
+        sentences.append(method_of(fit.search))
     if model.grade == "unchecked":
         sentences.append("Its form was not checked against a source.")
     if rule := PRESSURE_RULES.get(model.pressure_rule or ""):

@@ -6,6 +6,7 @@ from confit.findings import Kind, Setting, joined
 from confit.models.kinds import GRADES
 from confit.prose import counted
 from confit.reporting.blocks import Paragraph
+from confit.reporting.search import verdict_on
 from confit.results.assessment import Accuracy
 from confit.results.fit import Fit, OutputFit
 
@@ -96,6 +97,8 @@ def summary(fit: Fit) -> Summary:
     sentences += filter(None, map(_for_these_materials, outputs))
     if list(named) == ["fitted"]:
         sentences = [f"Fitted {' and '.join(named['fitted'])} to {counted(fit.n, 'test')}."]
+    if fit.search:
+        sentences = [*sentences[: "unsound" in named], verdict_on(fit.search)]
     cautions = []
     if fit.model.grade == "unchecked":
         cautions.append("confit's copy of this equation is unchecked: compare it with the paper.")

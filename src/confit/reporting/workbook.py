@@ -15,14 +15,22 @@ from confit.reporting.tables.comparison import (
     variant_of,
 )
 from confit.reporting.tables.fit import design_kinds, specimen_columns
-from confit.results.assessment import Accuracy
+from confit.results.assessment import Accuracy, Subgroup
 from confit.results.comparison import Ranking
 from confit.results.fit import Coefficient, Fit, OutputFit
 from confit.results.json_format import to_json
 from confit.results.reproduction import Findings
 from confit.units import display_unit
 
-_COMPARISON_SHEETS = ("Published", "Refitted", "Ranking", "By study", "Coefficients", "Left out")
+_COMPARISON_SHEETS = (
+    "Published",
+    "Refitted",
+    "Ranking",
+    "By study",
+    "Coefficients",
+    "Left out",
+    "By subgroup",
+)
 _RANKED = (
     *("rank", "name", "variant", "citation", "grade", "n", "rms_log", "mean_ratio", "sd_ratio"),
     *("cov_ratio", "aae", "mse", "unsafe_share", "outside_range", "aicc", "tied"),
@@ -122,6 +130,17 @@ def _accuracy(found: Accuracy, unit: str | None, output: str) -> dict[str, objec
     return row
 
 
+def _subgroup_rows(
+    subgroups: Sequence[Subgroup], unit: str | None, output: str, about: Mapping[str, object]
+) -> list[dict[str, object]]:
+    rows = [_accuracy(each, unit, output) for each in subgroups]
+    return [
+        {"subgroup": row["name"], **about}
+        | {key: row[key] for key in row if key not in ("name", "published", "validation")}
+        for row in rows
+    ]
+
+
 def _comparison_sheets(main: Ranking) -> dict[str, Columns]:
     """Each sheet but those of predictions holds every output and shape, one under another."""
     rows: dict[str, list[dict[str, object]]] = {title: [] for title in _COMPARISON_SHEETS}
@@ -140,6 +159,7 @@ def _comparison_sheets(main: Ranking) -> dict[str, Columns]:
                 {**model, "coefficient": name, "value": value, "grade": entry.grade, **about}
                 for name, value in entry.coefficients.items()
             ]
+            rows["By subgroup"] += _subgroup_rows(entry.subgroups, unit, part.output, model | about)
         for entry in leading(part):
             model = {"model": entry.name, "variant": entry.variant}
             rows["By study"] += [
@@ -206,6 +226,7 @@ def _design_rows(fit: Fit, output: OutputFit) -> list[dict[str, object]]:
 
 def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
     coefficients, statistics, designs, predictions = [], [], [], {}
+    subgroups: list[dict[str, object]] = []
     for fit in fits:
         coefficients += [_coefficient_row(fit, *each) for each in fit.coefficients.items()]
         for name, output in fit.outputs.items():
@@ -223,6 +244,7 @@ def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
             ]
             title = f"{fit.id} {name}" if several else f"Predictions {name}"
             predictions[title] = specimen_columns(fit, output)
+            subgroups += _subgroup_rows(output.subgroups, unit, name, {"output": name})
             designs += _design_rows(fit, output)
     dropped = [{"fit": fit.id, **to_json(row)} for fit in fits for row in fit.dropped]
     sheets = {
@@ -231,5 +253,6 @@ def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
         **predictions,
         "Design values": _headed(designs),
         "Left out": _headed(dropped),
+        "By subgroup": _headed(subgroups),
     }
     return {title: columns for title, columns in sheets.items() if columns}

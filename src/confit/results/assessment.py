@@ -43,6 +43,15 @@ class Accuracy(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Subgroup(Accuracy):
+    """The accuracy on the rows that share a label, or lie in one band of a number."""
+
+    name: str
+    published: Accuracy | None = None  # beside a refit's own
+    validation: Accuracy | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Validation(Accuracy):
     """The accuracy on each study, or fold of rows, when it is predicted from the others."""
 

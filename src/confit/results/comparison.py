@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from confit.models.kinds import Grade
-from confit.results.assessment import Accuracy, ErrorMeasure
+from confit.results.assessment import Accuracy, ErrorMeasure, Subgroup
 from confit.results.fit import QuantityLabel
 from confit.results.reading import DataRead, DroppedRow
 from confit.results.recipe import Recipe
@@ -13,6 +13,7 @@ from confit.results.record import Number, Ranges, Record, Series
 
 Variant: TypeAlias = Literal["published", "refitted", "black box"]
 Shape: TypeAlias = Literal["circle", "rectangle"]
+PROPOSED = "Proposed"  # how a table cites the user's own equation
 MOST_OUTSIDE = 0.1  # the share of rows beyond its range that is not held against a model
 
 
@@ -50,6 +51,8 @@ class RankedModel(Accuracy):
     capped: bool = False  # whether a cap or floor of the published model decides some prediction
     # For a refit that would else be recommended: whether it should hold at other laboratories.
     recalibrate: bool | None = None
+    proposed: bool = False  # whether it is the user's own formula or calibration
+    subgroups: tuple[Subgroup, ...] = ()
 
     def is_eligible(self, rows: int, measure: ErrorMeasure) -> bool:
         """Whether it has a source, obeys physics and predicts every row."""
@@ -79,6 +82,7 @@ class ComparedSpecimens(Record):
     label: tuple[str, ...]
     group: tuple[str, ...] | None
     test: tuple[float, ...]
+    subgroup: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +92,7 @@ class ComparisonRequest(Record):
     model: tuple[str, ...]
     formula: tuple[str, ...]
     output: str | None
+    calibration: tuple[str, ...] = ()  # their files
 
 
 @dataclass(frozen=True, kw_only=True)

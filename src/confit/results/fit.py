@@ -10,6 +10,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import Kind
 from confit.models.catalogue import get_model, is_model_file, own_model
+from confit.models.confinement.derived_names import on_geometry
 from confit.models.confinement.pressure_rules import with_pressure_rule
 from confit.models.equation import Equation, Residual, with_factor
 from confit.models.kinds import Grade
@@ -25,6 +26,7 @@ from confit.results.assessment import (
     Method,
     Spread,
     StudyEffects,
+    Subgroup,
     Update,
     Validation,
     Verdict,
@@ -34,6 +36,7 @@ from confit.results.digits import to_uncertainty
 from confit.results.reading import DataRead, DroppedRow
 from confit.results.recipe import Recipe
 from confit.results.record import FrozenDict, Number, Ranges, Record, Series, frozen
+from confit.results.search import Search
 
 # Rounded coefficients must still give the fitted predictions to within this.
 ROUNDING_TOLERANCE = 0.002
@@ -76,6 +79,7 @@ class Specimens(Record):
     refitted: Series  # predicted with the refitted ones
     left_out: Series  # predicted by a refit that did not see this row
     residual: Series  # on the scale that was fitted
+    subgroup: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +116,7 @@ class OutputFit(Record):
     face_value: FaceValue | None = None  # None if least squares cannot be made
     factor: str | None = None  # the coefficient that confit has put in front of the right side
     advised_design: DesignValues | None = None  # if the advice is to use another equation
+    subgroups: tuple[Subgroup, ...] = ()
 
     @cached_property
     def refitted_equation(self) -> Equation:
@@ -240,6 +245,8 @@ class ModelUsed(Record):
     grade: Grade | None = None  # None for a formula
     pressure_rule: str | None = None  # by which fl came from the specimens' geometry
     definition: str | None = None  # the text of the user's model file
+    geometry: str | None = None  # the rule by which a formula's derived names were worked out
+    derived: tuple[tuple[str, str], ...] = ()  # those names, and all behind them, with formulas
 
     def in_catalogue(self) -> Model:
         """The model before its refit. No file is read: the user's own is rebuilt from its text."""
@@ -272,6 +279,7 @@ class Fit(Record):
     recipe: Recipe
     versions: Mapping[str, str]  # of confit, Python and the libraries
     command: tuple[str, ...] | None = None  # for a curve's fit, which its recipe cannot repeat
+    search: Search | None = None  # if confit proposed the equation
 
     @property
     def first(self) -> OutputFit | None:
@@ -286,7 +294,7 @@ class Fit(Record):
         """The model with its refitted equations, as they were when the fit was made."""
         refitted = {name: output.refitted_equation for name, output in self.outputs.items()}
         if self.model.name == "formula":
-            return Model(
+            model = Model(
                 name="formula",
                 title=self.model.title,
                 source="",
@@ -298,6 +306,8 @@ class Fit(Record):
                     for name, label in self.model.quantities.items()
                 },
             )
+            rule = self.model.geometry
+            return on_geometry(model, rule, dict(self.model.derived)) if rule else model
         model = self.model.in_catalogue().with_coefficients(self.recipe.fix)
         # The coefficients were fitted under these defaults, whatever the catalogue now assumes.
         assumed = {

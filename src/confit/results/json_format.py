@@ -82,7 +82,9 @@ def _fit(record: Fit, content: Json) -> Json:
                 del coefficient["profile_interval"]
     opening = {key: content[key] for key in ("id", "title", "n", "verdict", "coefficients")}
     repeated = headline_figures(record)
-    return {"format": FORMAT, **opening, **repeated, **_without_none(content, "command")}
+    if search := content["search"]:
+        opening |= {key: search[key] for key in ("formula", "error", "published_error", "better")}
+    return {"format": FORMAT, **opening, **repeated, **_without_none(content, "command", "search")}
 
 
 def _ranking(record: Ranking, content: Json) -> Json:

@@ -89,6 +89,7 @@ class Recipe(BaseModel):
     scatter: dict[str, Annotated[float, Field(ge=0, lt=1)]] = {}
     beta: Annotated[float, Field(ge=2.1, le=6)] | None = None
     # Telling
+    by: Text | None = None
     out_units: OutUnits | None = None
     assumptions: Names = ()
     explanation: str | None = None

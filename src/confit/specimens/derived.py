@@ -1,44 +1,40 @@
-"""The areas, ratios and pressures that confit derives from a sheet, for a user's own equation."""
+"""What a sheet's geometry gives a user's own formula, beyond its columns."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from confit.models.confinement.jackets import WRAPPED_SECTIONS
-from confit.models.confinement.pressure_rules import PRESSURE_RULES
-from confit.models.confinement.tubes import RECTANGULAR_TUBES, ROUND_TUBES
+from confit.models.confinement.derived_names import formulas_of, on_geometry, quantity_of
+from confit.models.confinement.geometry import with_parts
 from confit.models.model import Model
+from confit.models.quantities import Quantity
 from confit.specimens.sections import CIRCLE, RECTANGLE, SQUARE
 from confit.specimens.sheet import Sheet
 
-# As papers write the geometries' terms.
-_OF_TUBES = {"Ac": "a_c", "As": "a_s", "Aa": "a_s", "Asc": "a_c + a_s", "Ag": "a_c + a_s"}
-_OF_TUBES |= {"ξ": "xi", "theta": "xi", "θ": "xi", "alpha": "a_s/a_c", "α": "a_s/a_c"}
-_OF_SOLIDS = {"Ac": "a_gross", "Ag": "a_gross"}
 
+class Derived:
+    def __init__(self, sheet: Sheet):
+        is_of_tubes = "tubes" in sheet.columns.confinement
+        self.rule = sheet.pressure_rule or ("tubes" if is_of_tubes else "wraps")
+        kinds = set(np.unique(sheet.specimens.sections.kinds).tolist())
+        shapes = {RECTANGLE if each == SQUARE else each for each in kinds} & {CIRCLE, RECTANGLE}
+        self.formulas = formulas_of(self.rule, frozenset(shapes))
+        self._plain = sheet.values(None)
+        self.values = sheet.values(Model("formula", "", "", (), (), defaults=self.formulas))
 
-def derived_terms(sheet: Sheet) -> dict[str, str]:
-    """The formula of each name that the sheet's geometry gives, with the defaults behind them."""
-    rule = PRESSURE_RULES.get(sheet.pressure_rule or "")
-    if "tubes" in sheet.columns.confinement and sheet.pressure_rule in (None, "tubes"):
-        terms = {**RECTANGULAR_TUBES.defaults, **_of_tubes(sheet), **_OF_TUBES}
-    else:
-        geometry = rule.geometry if rule else WRAPPED_SECTIONS
-        terms = {**geometry.defaults, **geometry.terms, **_OF_SOLIDS}
-    return terms | ({**rule.defaults, "fl": rule.fl} if rule else {})
+    def gives(self, name: str) -> bool:
+        """False for a name that the sheet or the user gives, which takes precedence."""
+        is_free = name in self.formulas and not self._plain.has(name, typed=True)
+        return is_free and self.values.obtainable(name)
 
+    def quantity(self, name: str) -> Quantity:
+        return quantity_of(name, self.rule, self.formulas)
 
-def _of_tubes(sheet: Sheet) -> dict[str, str]:
-    kinds = sheet.specimens.sections.kinds
-    if not np.isin(kinds, (SQUARE, RECTANGLE)).any():
-        return dict(ROUND_TUBES.terms)
-    if CIRCLE not in kinds:
-        return dict(RECTANGULAR_TUBES.terms)
-    both = {
-        name: f"where(missing(b), {ROUND_TUBES.terms[name]}, {RECTANGULAR_TUBES.terms[name]})"
-        for name in ("a_c", "a_s")
-    }
-    return {**ROUND_TUBES.terms, **both}
-
-
-def with_derived_terms(sheet: Sheet) -> Model:
-    """A model with no equation, through which a formula can read those names."""
-    return Model("formula", "", "", (), (), defaults=derived_terms(sheet))
+    def completed(self, model: Model) -> Model:
+        """The formula's model, able to work out those of its inputs that are no columns."""
+        if not (names := [name for name in model.inputs if self.gives(name)]):
+            return model
+        behind = [name for name in with_parts(names, self.formulas) if name in self.formulas]
+        quantities = {**model.quantities, **{name: self.quantity(name) for name in names}}
+        formulas = {name: self.formulas[name] for name in behind}
+        return on_geometry(replace(model, quantities=quantities), self.rule, formulas)

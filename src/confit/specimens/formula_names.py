@@ -11,27 +11,31 @@ from confit.models.model import Model
 from confit.models.printed_numbers import with_named_numbers
 from confit.models.quantities import Quantity
 from confit.prose import suggest
+from confit.specimens.derived import Derived
 from confit.specimens.headings import is_strain_symbol, known_quantity
 from confit.specimens.offers import missing_column
 from confit.specimens.other_forms import conversions
 from confit.specimens.questions import MissingColumn
+from confit.specimens.sheet import Sheet
 from confit.specimens.values import Values
 from confit.vocabulary import spelling, written_words
 
 _GREEK = "alpha|beta|gamma|delta|eta|theta|kappa|lambda|mu|xi|phi|psi|omega"
 _COEFFICIENT_LIKE = re.compile(rf"([^\W\d_]|{_GREEK})_?[0-9]*")
+_USUAL = ("fl", "t_frp", "Ac", "As", "xi")
 _CONVENTIONAL = re.compile(r"[abckABCK]_?[0-9]*")
 
 
 def bind_formula(
-    text: str, values: Values, declared: Collection[str], published: Mapping[str, float]
+    text: str, sheet: Sheet, declared: Collection[str], published: Mapping[str, float]
 ) -> tuple[Model, list[str]]:
     """The formula's model, and warnings on how its names were taken.
 
     A formula with no coefficient is one typed as printed, whose numbers are published values.
     """
     names = expression.names(*expression.parse_equation(text))
-    model, warnings = _bound(text, values, [name for name in declared if name in names], published)
+    derived, own = Derived(sheet), [name for name in declared if name in names]
+    model, warnings = _bound(text, sheet.values(None), derived, own, published)
     if not model.coefficients:
         named, printed = with_named_numbers(text)
         model = replace(
@@ -45,7 +49,19 @@ def bind_formula(
             raise Kind.FORMULA.error(
                 f'"{name}" is not in the formula "{model.equations[0].text}".{near}'
             )
-    return model, warnings
+    return derived.completed(model), warnings
+
+
+def names_on_offer(sheet: Sheet) -> dict[str, str]:
+    """The derived names that a formula can use on this sheet, each with its meaning."""
+    derived, found = Derived(sheet), dict[str, str]()
+    for name in sorted(derived.formulas, key=lambda each: each not in _USUAL):
+        meaning = derived.quantity(name).meaning
+        is_usable = name in _USUAL or not _COEFFICIENT_LIKE.fullmatch(name)
+        is_new = meaning and meaning not in found.values() and name != "circular"
+        if is_usable and is_new and derived.values.obtainable(name):
+            found[name] = meaning
+    return found
 
 
 def formula_as_printed(text: str) -> Model:
@@ -69,9 +85,16 @@ def _account_of_numbers(named: str, printed: Mapping[str, float]) -> Finding:
 
 
 def _bound(
-    text: str, values: Values, declared: Collection[str], published: Mapping[str, float]
+    text: str,
+    values: Values,
+    derived: Derived,
+    declared: Collection[str],
+    published: Mapping[str, float],
 ) -> tuple[Model, list[str]]:
-    """A name is a coefficient if it is given a value, or is no column and looks like one."""
+    """A name is a coefficient if it is given a value, or is no column and looks like one.
+
+    Any other name that is no column may be one that confit derives.
+    """
     left, right = expression.parse_equation(text)
     names = expression.names(left, right)
     table, naming, warnings = values.table, values.naming, list[str]()
@@ -110,6 +133,9 @@ def _bound(
         if name in data or (name in declared and not on_left):
             continue
         if on_left or not _COEFFICIENT_LIKE.fullmatch(name) or _could_be_a_slip(name, unused):
+            if derived.gives(name) or (on_left and values.has(name)):
+                data.append(name)
+                continue
             if conversions(values, name):
                 raise missing_column(values, name)
             remedy = Kind.MISSING(
@@ -134,6 +160,8 @@ def _bound(
             known_quantity(name, shared_only=True) or Quantity(name, ""),
             unit=values.typed(name).unit,
         )
+        if not derived.gives(name)
+        else derived.quantity(name)
         for name in data
     }
     return formula_model(text, quantities, published), warnings

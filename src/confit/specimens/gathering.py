@@ -124,7 +124,8 @@ def select_for(
 ) -> Selection:
     outputs = [equation.output for equation in equations if not equation.whole_left]
     names = [*model.inputs_of(equations), *outputs]
-    return select(sheet, model, names, label=recipe.label, weights=recipe.weights, explain=explain)
+    extras = {"label": recipe.label, "weights": recipe.weights, "by": recipe.by}
+    return select(sheet, model, names, **extras, explain=explain)
 
 
 def gather(recipe: Recipe, data: Any) -> list[Sample]:
@@ -138,8 +139,7 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
             model, warnings = catalogue_model(recipe, sheet.suited(named)), list[str]()
         else:
             declared = {*recipe.start, *recipe.fix, *recipe.bounds, *recipe.published}
-            formula, values = recipe.formula or "", sheet.values(None)
-            model, warnings = bind_formula(formula, values, declared, recipe.published)
+            model, warnings = bind_formula(recipe.formula or "", sheet, declared, recipe.published)
         equations, values = equations_to_fit(model, recipe), sheet.values(model)
         if named and not recipe.outputs:
             present = [eq for eq in equations if _has_values(values, eq.output)]
@@ -232,7 +232,10 @@ def _pooled(
         ]
         if not held:
             raise MissingColumn(table, equations[0].output, remedy="It cannot be pooled.")
-        selection = select_for(sheet, model, held, recipe.model_copy(update={"label": None}))
+        by = recipe.by if recipe.by and plain.has(recipe.by, typed=True) else None
+        selection = select_for(
+            sheet, model, held, recipe.model_copy(update={"label": None, "by": by})
+        )
         size = len(selection.rows)
         for absent in own.values.keys() - selection.values.keys():
             selection.values[absent] = np.full(size, np.nan)

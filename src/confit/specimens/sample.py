@@ -13,6 +13,7 @@ from confit.models.model import Model
 from confit.prose import counted, listed
 from confit.results.reading import DroppedRow
 from confit.specimens.selection import CONTROL, GROUP, SHAPE, WEIGHT, Selection
+from confit.specimens.subgroups import Subgroups
 
 LEAVE_OUT = Kind.SETTING("Correct the data, or leave those rows out with ", Setting("where"), ".")
 _ROUTINE = (Kind.FILTERED, Kind.CONTROL, Kind.LAYOUT)  # reasons that call for no warning
@@ -36,6 +37,10 @@ class Sample:
     @property
     def groups(self) -> Array | None:
         return None if self.selection.groups is None else self.selection.groups[self.kept]
+
+    @cached_property
+    def subgroups(self) -> Subgroups | None:
+        return None if self.selection.by is None else Subgroups.of(self.selection.by[self.kept])
 
     @property
     def inputs(self) -> dict[str, Array]:

@@ -16,6 +16,7 @@ from confit.specimens.plausibility import impossible, remarks_on
 from confit.specimens.questions import MissingColumn, together
 from confit.specimens.sheet import Sheet
 from confit.specimens.studies import Studies
+from confit.specimens.subgroups import subgroup_keys
 from confit.specimens.suitability import doubts_of_suitability, excluded
 from confit.specimens.values import Values, Variable, behind
 from confit.tables.column import Column
@@ -47,6 +48,7 @@ class Selection:
     read: dict[str, Variable] = field(default_factory=dict)  # for every row of the table
     consulted: list[Variable] = field(default_factory=list)  # those, and all that they rest on
     used: set[Column] = field(default_factory=set)
+    by: Array | None = None  # the label or the number that decides each row's subgroup
 
     def incomplete(self, names: Sequence[str]) -> dict[int, str]:
         """The rows that lack any of these values, with why."""
@@ -66,6 +68,7 @@ def select(
     *,
     label: str | None = None,
     weights: str | None = None,
+    by: str | None = None,
     explain: bool = True,
 ) -> Selection:
     """Raises every question at once. Unless it must `explain`, it offers nothing for a column."""
@@ -111,7 +114,7 @@ def select(
             table.rows, studies.groups if sheet.studies else None, kept
         )
     used = {column for each in consulted for column in (each.column, *each.evidence) if column}
-    used |= set(studies.columns)
+    used |= {*studies.columns, *filter(None, [values.column(by, typed=True) if by else None])}
     filtered = Kind.FILTERED(f"excluded by the filter {sheet.where}")
     failing = np.flatnonzero(np.nan_to_num(passing.values) == 0).tolist()
     dropped = [(int(table.rows[i]), passing.reasons.get(i, filtered)) for i in failing]
@@ -137,6 +140,7 @@ def select(
         read={each.label: each for each in read},
         consulted=consulted,
         used=used | {labels} if labels else used,
+        by=subgroup_keys(values, by)[kept] if by else None,
     )
     notes = [*(text for each in (*read, passing) for text in each.notes), *studies.notes]
     selection.sources = [_account(sheet, selection, names, [*notes, *_notes(sheet, model, found)])]
@@ -166,7 +170,7 @@ def _variables(
 
 def _controls(sheet: Sheet, model: Model, read: list[Variable]) -> list[int]:
     """A formula is fitted to the rows that it is given, unless it needs the controls."""
-    has_fco = model.name != "formula" and {"fco", "fc"} & set(model.inputs)
+    has_fco = (model.name != "formula" or model.geometry) and {"fco", "fc"} & set(model.inputs)
     needs_them = has_fco or sheet.naming.controls or any(v.origin == "controls" for v in read)
     return np.flatnonzero(sheet.controls.rows).tolist() if sheet.controls and needs_them else []
 
@@ -232,6 +236,11 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
         tables=joined("tables"),
         labels=joined("labels"),
         groups=groups,
+        by=None
+        if first.by is None
+        else np.concatenate(
+            [np.full(len(s.rows), None) if s.by is None else s.by for s in selections]
+        ),
         dropped=[entry for each in selections for entry in each.dropped],
         warnings=[warning for each in selections for warning in each.warnings],
         sources=[source for each in selections for source in each.sources],

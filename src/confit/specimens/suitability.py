@@ -55,7 +55,7 @@ def _of_shapes(sections: Sections, model: Model, taken: Array) -> Remarks:
         return
     table, kinds = sections.recorded.table, sections.kinds[taken]
     shapes = sorted({RECTANGLE if each == SQUARE else each for each in set(kinds)} - {UNKNOWN})
-    if model.name == "formula" and model.equations and len(shapes) > 1:
+    if model.name == "formula" and model.equations and not model.geometry and len(shapes) > 1:
         yield Kind.DOUBT(
             f'"{column.heading}" shows sections of several shapes ({listed(shapes)}), and the '
             "formula treats them alike. Choose one with ",

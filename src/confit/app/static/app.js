@@ -8,7 +8,7 @@ const address = (path, query = {}) => `${path}?${new URLSearchParams({ ...query,
 const OWN_MODEL = "Your model file";
 let definition = ""; // the text of the last one opened
 
-const blank = () => ({ data: "", settings: {}, left_out: [], new_data: "", new_settings: {} });
+const blank = () => ({ data: "", settings: {}, left_out: [], compared: [], new_data: "", new_settings: {} });
 let choices = { ...blank(), audited: "", audit_settings: {} };
 let fileName = "";
 let waitingRecipe = null; // one that was opened before its data
@@ -95,7 +95,7 @@ function show(parts) {
   if (!focused.isConnected) {
     const again = element(focused.id) ?? (focused.dataset.row ? element("point-1") : null);
     again?.focus({ preventScroll: true });
-    if (again?.tagName === "INPUT") again.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+    if (again?.type === "text") again.setSelectionRange(focused.selectionStart, focused.selectionEnd);
   }
 }
 
@@ -111,6 +111,8 @@ function fillFields() {
     }
     if (field.value.trim() !== value) field.value = value;
   }
+  for (const box of all("#compared input")) box.checked = choices.compared.includes(box.value);
+  element("propose").hidden = choices.settings.model === "propose";
   element("formula-field").hidden = element("model").value !== "";
 }
 
@@ -123,7 +125,7 @@ function change(settings, setting, key, value) {
     const stale = ["model", "definition", "formula", "fix", "start", "bounds", "published", "outputs", "scatter", "id", "title"];
     for (const name of stale) delete settings[name];
     for (const [table, name] of answered.splice(0)) delete settings[table]?.[name];
-    if (!value) show({ coefficients: "" });
+    if (!value || value === "propose") show({ coefficients: "" });
     if (value === OWN_MODEL) [setting, value] = ["definition", definition];
     modelIsGuessed = false;
   }
@@ -177,7 +179,7 @@ function open(data, name, recipe) {
   waitingRecipe = null;
   document.body.classList.add("has-data");
   document.body.classList.remove("has-fit");
-  const emptied = ["notice", "result", "details", "coefficients", "columns", "sheet", "specimen", "new-columns"];
+  const emptied = ["notice", "result", "details", "coefficients", "columns", "sheet", "compared", "specimen", "new-columns"];
   show(Object.fromEntries(emptied.map((id) => [id, ""])));
   shown.delete("model");
   modelIsGuessed = !recipe;
@@ -336,6 +338,12 @@ element("new-file").addEventListener("change", async ({ target }) => {
   if (!reply?.data) return;
   Object.assign(choices, { new_data: reply.data, new_settings: {} });
   predict();
+});
+element("compared").addEventListener("change", () => {
+  choices.compared = all("#compared input:checked").map((box) => box.value);
+  forget("compare");
+  show({ comparison: "" });
+  compare();
 });
 element("audit").addEventListener("click", () => audit());
 element("paper-file").addEventListener("change", ({ target }) => {

@@ -15,7 +15,7 @@ from confit.arrays import Array
 from confit.findings import InputError, Kind, Setting
 from confit.prose import listed
 from confit.specimens.columns import Naming
-from confit.specimens.derived import with_derived_terms
+from confit.specimens.derived import Derived
 from confit.specimens.headings import RESULTS
 from confit.specimens.questions import MissingColumn
 from confit.specimens.sheet import Sheet
@@ -122,7 +122,7 @@ class Worksheet:
         ).has("fc")
         if self.has_only_cubes:
             self.sheet = self.sheet.answered([Setting("derived", "fc", "0.8*fcu")])
-        self.values = self.sheet.values(with_derived_terms(self.sheet))
+        self.values = Derived(self.sheet).values
         passing = self.values.compute("the filter", where).values[: self.size] if where else 1
         self.kept = np.broadcast_to(np.nan_to_num(passing) != 0, self.size)
         self._test = test

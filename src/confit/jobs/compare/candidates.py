@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from confit.findings import InputError, Kind, Setting, extended
+from confit.jobs.predict.predictor import choose_predictor
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.prose import listed
-from confit.results.comparison import ComparisonRequest, SkippedModel
+from confit.results.comparison import PROPOSED, ComparisonRequest, SkippedModel
+from confit.results.fit import Fit
 from confit.results.recipe import Recipe
 from confit.specimens.doubts import has_doubts, misfit, weigh
 from confit.specimens.formula_names import bind_formula
@@ -53,11 +55,25 @@ def name_of(model: Model) -> str:
     return model.title if model.name == "formula" else model.name
 
 
+def is_proposed(model: Model) -> bool:
+    return model.name == "formula" or model.citation == PROPOSED
+
+
+def calibrated_model(fit: Fit) -> Model:
+    """Under a name of its own, since the model that it refits may be entered too."""
+    model = choose_predictor(None, fit).model
+    equations = tuple(each for each in model.equations if each.output in fit.outputs)
+    model = replace(model, equations=equations, printed_model=None, citation=PROPOSED)
+    if model.name == "formula":
+        return replace(model, title=f"{model.title}, as calibrated")
+    return replace(model, name=f"{fit.id}, recalibrated")
+
+
 def find_candidates(
     sheet: Sheet, models: list[Model], request: ComparisonRequest, recipe: Recipe
 ) -> list[Candidates]:
     """The candidates for each output that is compared, the main one first."""
-    formulas = [bind_formula(text, sheet.values(None), (), {}) for text in request.formula]
+    formulas = [bind_formula(text, sheet, (), {}) for text in request.formula]
     models = [*(model for model, _ in formulas), *map(sheet.suited, models)]
     kind = None if request.model else _kind_of_confinement(sheet, models, request.output)
     own = [each for each in models if _is_for(each, kind)]
@@ -121,8 +137,8 @@ def _variables_given(sheet: Sheet, model: Model, output: str | None) -> int:
 
 
 def _outputs(sheet: Sheet, models: list[Model]) -> list[str]:
-    """A formula's output. Or else the commonest, and then the other strengths and strains."""
-    if models[0].name == "formula":
+    """A proposed equation's output; or the commonest, and the other strengths and strains."""
+    if is_proposed(models[0]):
         return models[0].outputs[:1]
     votes = {output: 0.0 for model in models for output in model.outputs}
     for model in models:
@@ -156,7 +172,7 @@ def _try(
             selection = select_for(sheet, model, [equation], recipe, explain=False)
         except InputError as error:
             missing = error.names if isinstance(error, MissingColumn) else ()
-            if set(missing) & {*recipe.group, *recipe.columns.values(), recipe.label}:
+            if set(missing) & {*recipe.group, *recipe.columns.values(), recipe.label, recipe.by}:
                 raise
             reason = (
                 Kind.MISSING(f"no column for {listed(missing, 12)}", columns=missing)

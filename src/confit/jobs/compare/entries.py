@@ -13,12 +13,13 @@ from confit.inference.questions import Questions, published_problem
 from confit.inference.refit import Refit
 from confit.inference.statistics import accuracy, aicc, ratios
 from confit.inference.validation import Units
-from confit.jobs.compare.candidates import name_of
+from confit.jobs.compare.candidates import is_proposed, name_of
 from confit.models import expression
 from confit.models.catalogue import get_model
 from confit.models.equation import Equation
 from confit.models.model import Model, outside
-from confit.results.comparison import RankedModel, Variant
+from confit.results.comparison import PROPOSED, RankedModel, Variant
+from confit.results.fit import Fit
 from confit.results.recipe import Recipe
 from confit.results.record import frozen
 from confit.specimens.gathering import fixed_values
@@ -80,6 +81,24 @@ class Trial:
             faults=refit.faults,
         )
 
+    def calibrated(self, sample: Sample, fit: Fit) -> RankedModel:
+        """With its saved coefficients. A test that it was fitted to counts as when left out."""
+        output, equation = fit.outputs[sample.equation.output], sample.equation
+        predictions = (
+            equation.predict({**sample.values, **equation.coefficients}) + 0 * sample.tests
+        )
+        own = output.specimens
+        left_out = fit.search.left_out if fit.search else own.left_out
+        unseen = dict(zip(map(_as_key, own.test, own.refitted), left_out, strict=True))
+        keys = map(_as_key, sample.tests, predictions)
+        fair = np.array([unseen.get(k, p) for k, p in zip(keys, predictions, strict=True)], float)
+        entry = self._entry(sample, "refitted", fair, sample.model, equation)
+        values = {name: each.value or 0.0 for name, each in output.coefficients.items()}
+        holds = (
+            fit.search.better if fit.search else bool(output.advice and output.advice.recalibrate)
+        )
+        return replace(entry, coefficients=values, faults=output.faults, recalibrate=holds)
+
     def scored(self, name: str, variant: Variant, predictions: Array) -> RankedModel:
         """The statistics alone, from a prediction or NaN for each row."""
         found, known = accuracy(self.tests, predictions), np.isfinite(predictions)
@@ -121,10 +140,11 @@ class Trial:
             equation=equation.text,
             definitions={**equation.shorthand, **terms},
             source=form.source,
-            citation=model.citation,
-            grade=None if model.name == "formula" else model.grade_of(equation.output),
+            citation=PROPOSED if is_proposed(model) else model.citation,
+            proposed=is_proposed(model),
+            grade=None if is_proposed(model) else model.grade_of(equation.output),
             general=model.is_general_law and self.has_specific_models,
-            pressure_rule=model.notes[0] if model.pressure_rule else None,
+            pressure_rule=model.notes[0] if model.pressure_rule and not model.geometry else None,
         )
 
     def _criterion(self, sample: Sample, predictions: Array, fitted: int) -> float | None:
@@ -133,6 +153,10 @@ class Trial:
             logs = np.log(sample.tests / predictions)
         comparable = self.recipe.residual == "log" and np.isfinite(logs).sum() == len(self.rows)
         return aicc(logs, fitted) if comparable else None
+
+
+def _as_key(test: float, predicted: float | None) -> str:
+    return f"{test:.7g} {predicted or 0:.7g}"
 
 
 def form_of(sample: Sample, recipe: Recipe) -> Hashable:

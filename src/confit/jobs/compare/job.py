@@ -1,19 +1,26 @@
 """Every model that a table allows, published and refitted, on the same rows and folds."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from confit import progress
-from confit.findings import FitError, InputError, Kind, joined, kind_of
+from confit.findings import FitError, InputError, Kind, Setting, joined, kind_of
 from confit.inference.assumptions import assumed_scatter
 from confit.inference.caveats import shared_default_warnings
 from confit.inference.questions import published_problem
+from confit.inference.subgroups import by_subgroup
 from confit.inference.validation import Units, assign_folds, content_order
-from confit.jobs.compare.candidates import Candidates, find_candidates, name_of
+from confit.jobs.compare.candidates import (
+    Candidates,
+    calibrated_model,
+    find_candidates,
+    is_proposed,
+    name_of,
+)
 from confit.jobs.compare.common_rows import FEWEST_ROWS, Contest, contests, lacking_rows
 from confit.jobs.compare.entries import BLACK_BOX, Trial, black_box, form_of
 from confit.jobs.compare.ranking import merged, ranked
@@ -30,6 +37,7 @@ from confit.results.comparison import (
     Ranking,
     SkippedModel,
 )
+from confit.results.fit import Fit
 from confit.results.reading import DataRead, TableRead
 from confit.results.recipe import Recipe, make_recipe
 from confit.results.record import frozen
@@ -45,12 +53,17 @@ _MOST_JUDGED = 3
 SETTINGS = {
     *("sheet", "table", "header_row", "decimal", "encoding", "as_printed"),
     *("columns", "units", "derived", "set", "controls", "batch", "ignore", "where", "label"),
-    "out_units",
+    *("out_units", "by"),
     *("residual", "group", "no_group", "lab_scatter", "seed"),
 }
 
 
-def compare(data: Any, request: ComparisonRequest, settings: dict[str, Any]) -> Ranking:
+def compare(
+    data: Any,
+    request: ComparisonRequest,
+    settings: dict[str, Any],
+    calibrations: Sequence[Fit] = (),
+) -> Ranking:
     """The main ranking, which holds those of the other outputs and shapes in `further`."""
     if stray := set(settings) - SETTINGS:
         raise Kind.SETTING.error(
@@ -60,12 +73,20 @@ def compare(data: Any, request: ComparisonRequest, settings: dict[str, Any]) -> 
     recipe = make_recipe(
         {**settings, "data": source, "residual": settings.get("residual") or "log"}
     )
-    models = [get_model(name) for name in dict.fromkeys(request.model)] or _usual_models()
+    models = [get_model(name) for name in dict.fromkeys(request.model)] or usual_models()
+    own = [calibrated_model(each) for each in calibrations]
+    saved = {name_of(model): fit for model, fit in zip(own, calibrations, strict=True)}
+    if len(saved) < len(own):
+        raise Kind.SETTING.error(
+            "Two calibrations are of one equation. Give ",
+            Setting("calibration"),
+            " for one of them, or another id in its recipe.",
+        )
     by_output = use_table(
         open_tables(data, reading_of(recipe)),
         lambda table: asking_once(
             sheet_to_fit(table, recipe, request.formula),
-            lambda sheet: find_candidates(sheet, models, request, recipe),
+            lambda sheet: find_candidates(sheet, [*own, *models], request, recipe),
             models[0] if request.model else None,
         ),
     )
@@ -78,7 +99,7 @@ def compare(data: Any, request: ComparisonRequest, settings: dict[str, Any]) -> 
             try:
                 if contest is None:
                     raise _nothing_to_compare(candidates)
-                rankings.append(_rank(contest, request, recipe, account))
+                rankings.append(_rank(contest, request, recipe, account, saved))
             except (InputError, FitError) as error:
                 if not rankings:
                     raise
@@ -90,7 +111,7 @@ def compare(data: Any, request: ComparisonRequest, settings: dict[str, Any]) -> 
     return replace(main, further=tuple(further), warnings=(*main.warnings, *warnings))
 
 
-def _usual_models() -> list[Model]:
+def usual_models() -> list[Model]:
     """Those with published values, but not the misprinted forms."""
     return [
         model
@@ -126,7 +147,11 @@ def _nothing_to_compare(candidates: Candidates) -> InputError:
 
 
 def _rank(
-    contest: Contest, request: ComparisonRequest, recipe: Recipe, opening: dict[str, Any]
+    contest: Contest,
+    request: ComparisonRequest,
+    recipe: Recipe,
+    opening: dict[str, Any],
+    saved: Mapping[str, Fit],
 ) -> Ranking:
     common, samples, output = contest.common, contest.samples, contest.common.equation.output
     features = {
@@ -138,9 +163,10 @@ def _rank(
     tests = common.tests
     columns = [*features.values(), tests]
     units = Units.of(common.groups, columns)
-    specific = any(each.model.kind and not each.model.is_general_law for each in samples)
+    published = [each.model for each in samples if not is_proposed(each.model)]
+    specific = any(each.kind and not each.is_general_law for each in published)
     trial = Trial(common.kept, tests, units, assign_folds(units, recipe.seed), recipe, specific)
-    entries, unfitted = _entries(samples, trial)
+    entries, unfitted = _entries(samples, trial, saved)
     skipped = (*contest.skipped, *unfitted)
     if not entries:
         raise FitError(skipped[-1].reason)
@@ -153,6 +179,12 @@ def _rank(
     if not units.names and measure == "rms_log":
         lab_scatter = max(assumed_scatter(each, recipe).between or 0.0 for each in samples)
     models = ranked(merged(entries), measure, tests, units, lab_scatter)
+    models = tuple(
+        replace(
+            each, subgroups=by_subgroup(common.subgroups, tests, np.array(each.predictions, float))
+        )
+        for each in models
+    )
     warnings = [warning for sample in samples for warning in sample.selection.warnings]
     warnings += _doubts(models, samples) + unusable_rows_warning(common)
     warnings += shared_default_warnings(samples)
@@ -188,6 +220,7 @@ def _rank(
             label=frozen(common.selection.labels[common.kept]),
             group=frozen(common.groups),
             test=frozen(tests),
+            subgroup=frozen(common.subgroups.labels) if common.subgroups else None,
         ),
         data=DataRead(tables=(replace(_all_that_was_read(samples), **opening),)),
         request=request,
@@ -204,21 +237,28 @@ def _with_refits_judged(ranking: Ranking, samples: list[Sample], trial: Trial) -
         return ranking
     by_name, models = {name_of(each.model): each for each in samples}, list(ranking.models)
     for entry in ranking.contenders("refitted")[:_MOST_JUDGED]:
-        with progress.silenced():
-            holds = entry.rank < rival.rank and trial.holds_elsewhere(by_name[entry.name], rival)
+        holds = entry.rank < rival.rank and entry.recalibrate is not False
+        if holds and entry.recalibrate is None:  # a calibration brings its own verdict
+            with progress.silenced():
+                holds = trial.holds_elsewhere(by_name[entry.name], rival)
         models[entry.rank - 1] = replace(entry, recalibrate=holds)
         if holds:
             break
     return replace(ranking, models=tuple(models))
 
 
-def _entries(samples: list[Sample], trial: Trial) -> tuple[list[RankedModel], list[SkippedModel]]:
+def _entries(
+    samples: list[Sample], trial: Trial, saved: Mapping[str, Fit]
+) -> tuple[list[RankedModel], list[SkippedModel]]:
     published, skipped = [], []
     refits: dict[Hashable, RankedModel] = {}
     in_order = sorted(samples, key=_naming_order)
     for done, sample in enumerate(in_order):
         name = name_of(sample.model)
         progress.announce(f"Comparing {name}", done, len(samples))
+        if name in saved:
+            refits[name] = trial.calibrated(sample, saved[name])
+            continue
         if (entry := trial.published(sample)) and entry.n:
             published.append(entry)
         elif entry:
@@ -226,7 +266,8 @@ def _entries(samples: list[Sample], trial: Trial) -> tuple[list[RankedModel], li
             skipped.append(SkippedModel(name=name, reason=reason, missing=()))
         if not sample.equation.coefficients:
             continue
-        if same := refits.get(form := form_of(sample, trial.recipe)):
+        form = name if is_proposed(sample.model) else form_of(sample, trial.recipe)
+        if same := refits.get(form):
             refits[form] = replace(same, same_as=(*same.same_as, name))
             continue
         try:

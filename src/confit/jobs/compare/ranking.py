@@ -12,12 +12,16 @@ from confit.results.comparison import RankedModel
 
 
 def merged(entries: list[RankedModel]) -> list[RankedModel]:
-    """One entry for all the refits that predict alike, under the first one's name."""
+    """One entry for all the refits that predict alike, under the first one's name.
+
+    A proposed equation keeps its own.
+    """
     kept: list[tuple[RankedModel, Array]] = []
     for entry in entries:
         values = np.array(entry.predictions, float)
         for i, (other, others) in enumerate(kept):
             both_refits = entry.variant == other.variant == "refitted"
+            both_refits &= not (entry.proposed or other.proposed)
             if both_refits and np.allclose(values, others, rtol=1e-5, atol=0):
                 kept[i] = (
                     replace(other, same_as=(*other.same_as, entry.name, *entry.same_as)),

@@ -168,6 +168,8 @@ def describe_model(model: Model, equations: Sequence[Equation]) -> ModelUsed:
         grade=None if model.name == "formula" else _lowest_grade(model, equations),
         pressure_rule=model.pressure_rule,
         definition=model.definition,
+        geometry=model.geometry,
+        derived=tuple(model.defaults.items()) if model.geometry else (),
     )
 
 

@@ -18,6 +18,7 @@ from confit.inference.questions import Questions, published_problem
 from confit.inference.refit import Refit
 from confit.inference.spread import study_effects, textbook_spread
 from confit.inference.statistics import accuracy, ratios
+from confit.inference.subgroups import by_subgroup
 from confit.inference.validation import Units, assign_folds
 from confit.models.model import outside, range_text
 from confit.prose import listed
@@ -78,6 +79,13 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
         advised_design=advised_design(questions) if designed else None,
         ranges=_ranges(sample),
         specimens=_specimens(own, before),
+        subgroups=by_subgroup(
+            sample.subgroups,
+            tests,
+            own.predicted,
+            published=before,
+            validation=own.left_out.predictions,
+        ),
         method=recipe.method,
         faults=own.faults,
         scope=whom_intervals_cover(sample, units, assumed, own.spread) if fit.variance else None,
@@ -174,6 +182,7 @@ def _specimens(own: Refit, published: Array | None) -> Specimens:
         refitted=frozen(own.predicted),
         left_out=frozen(own.left_out.predictions),
         residual=frozen(own.fit.residuals),
+        subgroup=frozen(sample.subgroups.labels) if sample.subgroups else None,
     )
 
 

@@ -29,6 +29,7 @@ from confit.results.prediction import Entry, PredictedOutput, Prediction
 from confit.results.reading import TableRead, VariableRead
 from confit.results.record import frozen
 from confit.specimens.columns import Naming
+from confit.specimens.derived import Derived
 from confit.specimens.doubts import asking_once, weigh
 from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import naming_the_nearest
@@ -92,6 +93,8 @@ def _predicted(
     fit = predictor.fit
     sheet = Sheet(table, calibrated_naming(table, naming, fit) if fit else naming, where)
     model = sheet.suited(predictor.model)
+    if model.name == "formula" and not fit:
+        model = Derived(sheet).completed(model)
     equations = [eq for eq in model.equations if fit is None or eq.output in fit.outputs]
 
     def read(sheet: Sheet) -> Selection:

@@ -30,13 +30,13 @@ class Geometry:
         """
         terms = {**self.terms, **model.terms}
         used = [name for each in model.equations for name in each.variables if name != each.output]
-        needed = _with_parts([*used, *also, *expression.names_in(model.ranges)], terms)
+        needed = with_parts([*used, *also, *expression.names_in(model.ranges)], terms)
         quantities = {**self.quantities, **model.quantities}
         order = dict.fromkeys([*model.inputs, "fco", "fc", *quantities, *needed])
         computed = {*terms, *model.computed}
         inputs = tuple(name for name in order if name in needed and name not in computed)
         defaults = {**self.defaults, **model.defaults}
-        wanted = _with_parts(inputs, defaults)
+        wanted = with_parts(inputs, defaults)
         # Mander's coefficient b must not be taken for the section's width.
         clashing = {name: f"{name}1" for name in model.coefficients if name in {*wanted, *needed}}
         return replace(
@@ -62,7 +62,7 @@ def _renamed(equation: Equation, names: Mapping[str, str]) -> Equation:
     )
 
 
-def _with_parts(names: Iterable[str], formulas: Mapping[str, str]) -> dict[str, None]:
+def with_parts(names: Iterable[str], formulas: Mapping[str, str]) -> dict[str, None]:
     """The names, and all that their formulas lead to."""
     found: dict[str, None] = {}
     waiting = list(names)

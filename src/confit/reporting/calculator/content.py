@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from confit.jobs.predict.predictor import Predictor, choose_predictor
+from confit.models import expression
 from confit.models.model import Model
 from confit.prose import listed
 from confit.reporting.calculator.steps import Steps, steps_of
@@ -54,6 +55,8 @@ def _predictor(fit: Fit) -> Predictor:
     # A radius that was set for the prisms would turn a circle into a square.
     if "diameter" in (own := fit.refitted_model().defaults.get("corner_radius", "")):
         defaults["corner_radius"] = own
+    if set(expression.names_in(defaults.values())) & set(fit.coefficients):
+        defaults = {}  # one name cannot be both a coefficient and the width behind fl
     return replace(predictor, model=replace(predictor.model, defaults=defaults))
 
 

@@ -184,7 +184,7 @@ def scaled(text: str, unit: str | None, values: Array, name: str = "") -> tuple[
 def points(
     ax: Axes, x: Array, y: Array, groups: Sequence[str] | None, alone: str
 ) -> list[tuple[Any, str]]:
-    """Markers by study, and their legend entries if the studies are few enough to list."""
+    """Markers by study or subgroup, and their legend entries if they are few enough to list."""
     names = list(dict.fromkeys(groups or [alone]))
     position = {name: i % (len(COLOURS) * len(MARKERS)) for i, name in enumerate(names)}
     styles = np.array([position[name] for name in groups]) if groups else np.zeros(len(x), int)
@@ -202,7 +202,7 @@ def points(
         for i in range(styles.max() + 1)
     ]
     if len(names) > len(MARKERS):
-        return [(handles[0], f"{len(names)} studies, by marker")]
+        return [(handles[0], f"{len(names)} groups, by marker")]
     return list(zip(handles, names, strict=True))
 
 

@@ -30,8 +30,8 @@ _BOX_ROW = 0.2
 
 def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
     prefix = "" if main else "-".join(filter(None, (part.output, part.shape))) + "-"
-    published = [entry for entry in part.models if entry.variant == "published"]
-    refits = [entry for entry in leading(part) if entry.variant == "refitted"]
+    published = [each for each in part.models if each.variant == "published" and not each.proposed]
+    refits = [each for each in leading(part) if each.variant == "refitted" or each.proposed]
     if not published:
         refits = [entry for entry in part.models if entry.variant == "refitted"][:_MOST_PANELS]
     panels, boxes = published[: _MOST_PANELS - len(refits)] + refits, published + refits
@@ -39,9 +39,9 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
         Drawing(
             f"{prefix}parity-sheet",
             "Tests against the predictions of the leading models, with lines at ±20%. Points "
-            "below the solid line are overpredicted. A refit, in green, is cross-validated.",
+            "below the solid line are overpredicted. A refit is cross-validated.",
             partial(_sheet, part, panels),
-            _BOTTOM + _STEP_Y * math.ceil(len(panels) / _ACROSS),
+            _BOTTOM + _STEP_Y * math.ceil(len(panels) / _ACROSS) + _legend_height(part),
             2,
         ),
         Drawing(
@@ -55,7 +55,7 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
         ),
     ]
     if main and (best := part.recommended):
-        groups = part.specimens.group
+        groups = part.specimens.subgroup or part.specimens.group
         draw = partial(
             parity,
             tests=np.array(part.specimens.test),
@@ -69,6 +69,16 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
         height = 3.3 + canvas.legend_height(canvas.point_entries(groups))
         drawings.append(Drawing(f"parity-{best.variant}", caption, draw, height))
     return drawings
+
+
+def _subgroups(part: Ranking) -> list[str]:
+    """None if they are more than there are colours."""
+    names = list(dict.fromkeys(part.specimens.subgroup or ()))
+    return names if len(names) <= len(canvas.COLOURS) else []
+
+
+def _legend_height(part: Ranking) -> float:
+    return canvas.legend_height(len(_subgroups(part)), _ACROSS)
 
 
 def _axis(part: Ranking, values: Array, prefix: str) -> tuple[str, float]:
@@ -117,6 +127,10 @@ def _sheet(part: Ranking, models: list[RankedModel], figure: FigureBase, height:
     low, span = ticks[0], ticks[-1] - ticks[0]
     places, zero = _SIDE * (ticks - low) / span, -_SIDE * low / span
     frames, diagonals, bands = [], [], []
+    colours = dict(zip(_subgroups(part), canvas.COLOURS, strict=False))
+    keys = [(ax.plot([], [], "o", color=colour)[0], name) for name, colour in colours.items()]
+    canvas.legend(figure, keys, _ACROSS)
+    height -= _legend_height(part)
     for i, (entry, values) in enumerate(zip(models, predicted, strict=True)):
         x, y = _LEFT + _STEP_X * (i % _ACROSS), height - _STEP_Y * (1 + i // _ACROSS)
         frames += [(x, y, x + _SIDE, y), (x, y, x, y + _SIDE)]
@@ -132,7 +146,9 @@ def _sheet(part: Ranking, models: list[RankedModel], figure: FigureBase, height:
                 write(x + at, y - 0.05, f"{tick:g}", ha="center", va="top")
         across, up = (_SIDE * (each * factor - low) / span for each in (values, tests))
         shown = (across >= 0) & (across <= _SIDE)
-        _dots(ax, x + across[shown], y + up[shown], _colour(entry), 3 if part.n < 150 else 1.4)
+        for name, colour in (colours or {"": _colour(entry)}).items():
+            own = shown & (np.array(part.specimens.subgroup) == name) if colours else shown
+            _dots(ax, x + across[own], y + up[own], colour, 3 if part.n < 150 else 1.4)
         title = _wrapped(entry.citation or entry.name, 29, _TITLE_LINES)
         write(x, y + _SIDE + 0.13, title, va="bottom", linespacing=1.1)
         name = canvas.shortened(entry.name, 26) if entry.citation else ""

@@ -1,12 +1,13 @@
 """The data with the published and refitted equations, and the bands."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
 from confit.arrays import Array, Numbers
@@ -27,26 +28,43 @@ def fit_drawings(view: View) -> list[Drawing]:
     if (found := along_one_input(view)) is None:
         return []
     make, caption = found
-    return [Drawing("fit", caption, partial(_along, make), 3.2)]
+    subgroups = view.output.specimens.subgroup
+    height = 3.2 + _above(subgroups) - _ABOVE
+    return [Drawing("fit", caption, partial(_along, make, subgroups), height)]
 
 
-def _along(make: Callable[[], Graph], figure: FigureBase, height: float) -> None:
-    _draw(make(), figure, height)
+def _above(subgroups: Sequence[str] | None) -> float:
+    return canvas.legend_height(5 + canvas.point_entries(subgroups))
 
 
-def _draw(graph: Graph, figure: FigureBase, height: float) -> None:
-    ax, many = canvas.axes(figure, height, _ABOVE), len(graph.tests[0])
+def _along(
+    make: Callable[[], Graph], subgroups: Sequence[str] | None, figure: FigureBase, height: float
+) -> None:
+    _draw(make(), figure, height, subgroups)
+
+
+def _rings(ax: Axes, x: Array, y: Array) -> list[tuple[Any, str]]:
     [tests] = ax.plot(
-        *graph.tests,
+        x,
+        y,
         "o",
         color="0.15",
         markerfacecolor="none",
-        markeredgewidth=0.6 if many < 300 else 0.3,
-        markersize=3.6 if many < 300 else 2,
-        rasterized=many > canvas.VECTOR_POINTS,
+        markeredgewidth=0.6 if len(x) < 300 else 0.3,
+        markersize=3.6 if len(x) < 300 else 2,
+        rasterized=len(x) > canvas.VECTOR_POINTS,
         zorder=1.5,
     )
-    entries: list[tuple[Any, str]] = [(tests, "Data")]
+    return [(tests, "Data")]
+
+
+def _draw(
+    graph: Graph, figure: FigureBase, height: float, subgroups: Sequence[str] | None = None
+) -> None:
+    ax = canvas.axes(figure, height, _above(subgroups))
+    entries = (
+        canvas.points(ax, *graph.tests, subgroups, "") if subgroups else _rings(ax, *graph.tests)
+    )
     entries.append((ax.plot(*graph.refitted, **canvas.REFITTED)[0], graph.names[0]))
     if graph.beside:
         entries.append((ax.plot(*graph.beside, **canvas.BESIDE)[0], graph.names[1]))

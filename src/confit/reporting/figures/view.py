@@ -55,7 +55,8 @@ class View:
 
     @property
     def groups(self) -> tuple[str, ...] | None:
-        return self.output.specimens.group
+        """What colours the points."""
+        return self.output.specimens.subgroup or self.output.specimens.group
 
     @property
     def published(self) -> dict[str, float] | None:

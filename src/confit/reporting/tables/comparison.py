@@ -19,25 +19,37 @@ from confit.results.digits import UNKNOWN, fixed, significant
 from confit.results.record import Series
 
 _LEADING = 3  # published models, beside the best refit
+_MOST_SUBGROUPS = 8  # columns that fit on a page
 BENCHMARK = "machine-learning benchmark"
 FEW_STUDIES = 8
 _SPECIMENS = {"circle": "circular specimens", "rectangle": "prisms", None: "tests"}
 
 
 def assessment(part: Ranking, narrow: bool = False) -> list[Table]:
-    """The published models, then the refits. `narrow` puts citation and name in one column."""
-    published = [entry for entry in part.models if entry.variant == "published"]
-    refits = [entry for entry in part.models if entry.variant != "published"]
+    """The published models and any proposed one, then the refits.
+
+    `narrow` puts citation and name in one column.
+    """
+    own = proposed(part)
+    published = [each for each in part.models if each.variant == "published" and not each.proposed]
+    refits = [each for each in part.models if each.variant != "published" and not each.proposed]
+    first = "Published and proposed models" if own else "Published models"
     tables: list[Table] = []
-    for title, entries in (("Published models", published), ("Cross-validated refits", refits)):
+    for title, entries in ((first, published + own), ("Cross-validated refits", refits)):
         if entries:
             rows = [_row(part, entry, narrow) for entry in entries]
             sides = "".join("l" if key in _WORDS else "r" for key in rows[0])
             cells = [list(row.values()) for row in rows]
-            tables.append(Table(f"{title} of {subject(part)}", list(rows[0]), cells, sides))
+            note = _UNSEEN * any(each.proposed and each.variant == "refitted" for each in entries)
+            tables.append(Table(f"{title} of {subject(part)}", list(rows[0]), cells, sides, note))
     return tables
 
 
+def proposed(part: Ranking) -> list[RankedModel]:
+    return [entry for entry in part.models if entry.proposed]
+
+
+_UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."
 _WORDS = ("Model", "Name", "Grade", "Tied with")
 
 
@@ -45,6 +57,7 @@ def _row(part: Ranking, entry: RankedModel, narrow: bool) -> dict[str, str]:
     names = ", ".join((entry.name, *entry.same_as))
     law = " (general law)" if entry.pressure_rule else ""
     model = entry.citation if entry.equation else BENCHMARK.capitalize()
+    model += ", as typed" * (entry.proposed and entry.variant == "published")
     if narrow:
         row = {"Model": f"{model}{law} [{names}]" if model else names}
     else:
@@ -55,7 +68,7 @@ def _row(part: Ranking, entry: RankedModel, narrow: bool) -> dict[str, str]:
     row |= {"Mean": fixed(entry.mean_ratio), "SD": fixed(entry.sd_ratio)}
     row |= {"CoV": fixed(entry.cov_ratio), "AAE": fixed(entry.aae, ".1%")}
     row |= {"MSE": fixed(entry.mse, ".4f"), "Over": fixed(entry.unsafe_share, ".0%")}
-    if entry.variant == "published":
+    if entry.variant == "published" or entry.proposed:
         row["Outside"] = fixed(entry.outside_range, "d")
     else:
         row["AICc"] = fixed(entry.aicc, ".1f")
@@ -79,10 +92,11 @@ def _ties(part: Ranking, entry: RankedModel) -> str:
 
 
 def leading(part: Ranking) -> list[RankedModel]:
-    """The best few published models, the best refit, and the one that is recommended."""
+    """The best few published models, the best refit, and the proposed and recommended ones."""
     published = [entry for entry in part.models if entry.variant == "published"]
     refits = [entry for entry in (*part.eligible, *part.models) if entry.variant == "refitted"]
     found = published[:_LEADING] + refits[:1]
+    found = [entry for entry in found if not entry.proposed] + proposed(part)
     best = part.recommended
     return found if best is None or best in found else [*found, best]
 
@@ -124,6 +138,26 @@ def by_study(part: Ranking, most: int | None = None) -> Table | None:
     return Table(f"The leading models of {subject(part)}, by study", header, rows, "lr", note)
 
 
+def by_subgroup(part: Ranking) -> Table | None:
+    models = leading(part)
+    if not (models and models[0].subgroups):
+        return None
+    rows = [
+        [
+            (entry.citation or entry.name)
+            + ", refitted" * (entry.variant == "refitted" and not entry.proposed),
+            *(f"{fixed(s.mean_ratio, '.2f')} ({fixed(s.cov_ratio, '.2f')})" for s in shown),
+        ]
+        for entry in models
+        if (shown := entry.subgroups[:_MOST_SUBGROUPS])
+    ]
+    labels = part.specimens.subgroup or ()
+    names = [f"{s.name}, n = {labels.count(s.name)}" for s in models[0].subgroups]
+    note = "Mean (CoV) of test/predicted. The workbook has every model and subgroup."
+    title = f"The leading models of {subject(part)}, by {part.recipe.by}"
+    return Table(title, ["Model", *names[:_MOST_SUBGROUPS]], rows, "lr", note)
+
+
 def skipped(part: Ranking, brief: bool = False) -> Table | None:
     """Those for this kind of specimen. `brief` gives the refits that failed one line in all."""
     by_reason: dict[str, list[str]] = {}
@@ -149,7 +183,12 @@ def comparison_columns(part: Ranking, models: Sequence[RankedModel]) -> dict[str
     for entry in models:
         title = ", ".join(filter(None, (entry.name, variant_of(entry), entry.grade)))
         series.append((title, unit, entry.predictions))
-    names = {"Row": specimens.row, "Specimen": specimens.label, "Study": specimens.group}
+    names = {
+        "Row": specimens.row,
+        "Specimen": specimens.label,
+        "Study": specimens.group,
+        "Subgroup": specimens.subgroup,
+    }
     return shown_columns(names, series)
 
 
@@ -281,12 +320,19 @@ def answer(part: Ranking) -> str:
     if rival and rival.variant == "published":
         sentences.append(f"The best eligible published model is {described(rival)}.")
     elif rival and rival.rank < best.rank:
+        which = (
+            "The proposed equation"
+            if rival.proposed
+            else f"The best eligible refit, of {rival.name},"
+        )
         gain = "which is no clear gain"
         if not leader.tied:
             gain = "so use it for these materials, but it is not shown to hold elsewhere"
-        sentences.append(
-            f"The best eligible refit, of {rival.name}, has {error_text(part, rival)}, {gain}."
-        )
+        sentences.append(f"{which} has {error_text(part, rival)}, {gain}.")
+    else:
+        rival = None
+    for own in (each for each in proposed(part)[:1] if each not in (best, rival)):
+        sentences.append(f"The proposed equation has {error_text(part, own)}.")
     if (best.mean_ratio or 1) < UNSAFE:
         sentences.append(
             f"These tests reach only {best.mean_ratio:.0%} of the recommended model's "

@@ -42,7 +42,9 @@ def columns_read(source: TableRead) -> Table:
     rows = []
     for read in source.columns:
         target = read.converted_to
-        if read.formula:
+        if read.name == "circular" and read.origin == "default":
+            origin, unit = "1 for a circle, and 0 for a rectangle", ""
+        elif read.formula:
             origin, unit = f"= {read.formula}", target or ""
         elif read.unit is None:
             origin = read.heading or "the row number"

@@ -162,6 +162,24 @@ def validity(ranges: Ranges, quantities: Mapping[str, QuantityLabel]) -> str:
     return "; ".join(spans)
 
 
+def subgroups(fit: Fit, output: OutputFit) -> Table | None:
+    if not output.subgroups:
+        return None
+    rows = [
+        [each.name, kind, str(found.n), fixed(found.mean_ratio), fixed(found.cov_ratio)]
+        for each in output.subgroups
+        for kind, found in (
+            ("Published", each.published),
+            (output.label, each),
+            ("Cross-validated", each.validation),
+        )
+        if found
+    ]
+    header = ["Subgroup", "Coefficients", "n", "Mean", "CoV"]
+    note = "Of test/predicted. One equation is fitted to all the subgroups."
+    return Table(f"Accuracy by {fit.recipe.by}", header, rows[:SHOWN_ROWS], "llr", note)
+
+
 def studies(output: OutputFit) -> Table | None:
     if not (found := output.studies):
         return None
@@ -250,6 +268,7 @@ def specimen_columns(fit: Fit, output: OutputFit) -> dict[str, Sequence[Any]]:
         "Table": specimens.table,
         "Specimen": specimens.label,
         "Study": specimens.group,
+        "Subgroup": specimens.subgroup,
         "Weight": specimens.weight,
     }
     kinds = {
