@@ -1,4 +1,4 @@
-"""Derived names in formulas, subgroups, the Proposed row and the search. The wraps are simulated."""
+"""Derived names, subgroups, the Proposed row and the search. The specimens are simulated."""
 
 import numpy as np
 import openpyxl
@@ -83,6 +83,11 @@ def test_a_formula_of_a_published_form_keeps_its_own_row(fibres, cli, tmp_path):
     [own] = [each for each in cli(*words, "--json").json["models"] if each["proposed"]]
     assert (own["citation"], own["same_as"], len(own["subgroups"])) == ("Proposed", [], 2)
     assert "By subgroup" in openpyxl.load_workbook(tmp_path / "confit-out/tables.xlsx").sheetnames
+
+
+def test_a_formula_for_a_column_meets_the_models_of_that_quantity():
+    compared = confit.compare(tubes(), formula="Nexp = Ac*fc + k*As*fy", model="aci318-round")
+    assert {"aci318-round", "Nexp = Ac*fc + k*As*fy"} <= {each.name for each in compared.models}
 
 
 def test_a_calibration_is_not_judged_on_tests_that_it_has_seen(fibres):

@@ -51,7 +51,8 @@ def blocks(search: Search) -> Iterator[Block]:
     ]
     note = (
         f"The best of each size, among {counted(search.forms, 'form')}. These errors are on "
-        "left-out tests, but each form was picked with all of them in sight, which flatters it."
+        "left-out tests, but each form was picked with all of them in sight, which flatters it. "
+        "A longer one is chosen only if an F test shows that its last coefficient is needed."
     )
     yield Table("Candidates, the simplest first", ["Equation", "Error", ""], rows, "lrl", note)
     if search.chosen_in:

@@ -16,7 +16,8 @@ def subgroup_keys(values: Values, name: str) -> Array:
     """Each row's label, or its number in the file's own unit."""
     column = None if name in values.naming.derived else values.column(name, typed=True)
     if column and column.is_text:
-        return np.array(column.labels, dtype=object)
+        spelt = {each.casefold(): each for each in reversed(column.labels)}
+        return np.array([spelt[each.casefold()] for each in column.labels], dtype=object)
     return (column.numbers.values if column else values.typed(name).values).astype(object)
 
 

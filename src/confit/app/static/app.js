@@ -113,6 +113,7 @@ function fillFields() {
   }
   for (const box of all("#compared input")) box.checked = choices.compared.includes(box.value);
   element("propose").hidden = choices.settings.model === "propose";
+  element("method").disabled = element("propose").hidden; // a search chooses its own
   element("formula-field").hidden = element("model").value !== "";
 }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confit.jobs.audit.worksheet import Agreement, Worksheet
+from confit.models.catalogue import all_models
 from confit.prose import listed
 from confit.results.audit import AuditFinding, Mismatch, Outcome
 from confit.results.digits import significant
@@ -56,13 +57,18 @@ def sentence(
 
 
 def readings_tried(tried: Sequence[str]) -> str:
-    return f" Nor would it if {'; or if '.join(tried)}." if tried else ""
+    return f" Nor would it follow if {'; or if '.join(tried)}." if tried else ""
 
 
 def _are_the_most_slender(work: Worksheet, found: Agreement) -> bool:
     sizes = work.values.numbers
     slenderness = work.value(sizes("length") / np.fmin(sizes("diameter"), sizes("b")))
     return bool((slenderness[found.failing] > 4).all() and (slenderness[found.agreeing] <= 4).all())
+
+
+def _cited(against: str) -> str:
+    model = all_models().get(against)
+    return f"{model.citation} [{against}]" if model and model.citation else against
 
 
 def finding(
@@ -97,7 +103,7 @@ def finding(
         reading=reading,
         failing=tuple(labels),
         table=column.printed_in or work.table.sheet or "",
-        text=sentence(subject, outcome, source or match.against, reading, detail)
+        text=sentence(subject, outcome, source or _cited(match.against), reading, detail)
         + readings_tried(tried),
         tried=tried,
         mismatches=tuple(

@@ -1,5 +1,6 @@
 """Which models a table can be used to compare, on which outputs, and why the others are skipped."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from confit.findings import InputError, Kind, Setting, extended
 from confit.jobs.predict.predictor import choose_predictor
 from confit.models.equation import Equation
 from confit.models.model import Model
+from confit.models.quantities import QUANTITIES
 from confit.prose import listed
 from confit.results.comparison import PROPOSED, ComparisonRequest, SkippedModel
 from confit.results.fit import Fit
@@ -73,7 +75,7 @@ def find_candidates(
     sheet: Sheet, models: list[Model], request: ComparisonRequest, recipe: Recipe
 ) -> list[Candidates]:
     """The candidates for each output that is compared, the main one first."""
-    formulas = [bind_formula(text, sheet, (), {}) for text in request.formula]
+    formulas = [_bound(text, sheet, request.output) for text in request.formula]
     models = [*(model for model, _ in formulas), *map(sheet.suited, models)]
     kind = None if request.model else _kind_of_confinement(sheet, models, request.output)
     own = [each for each in models if _is_for(each, kind)]
@@ -108,6 +110,20 @@ def find_candidates(
     for each in main.entered:
         each.selection.warnings += warnings
     return [main, *further]
+
+
+def _bound(text: str, sheet: Sheet, wanted: str | None) -> tuple[Model, list[str]]:
+    """A formula for a column Nu predicts what the catalogue calls p, and so meets its models."""
+    model, warnings = bind_formula(text, sheet, (), {})
+    [own], values = model.outputs, sheet.values(None)
+    column = values.column(own, typed=True) if own.isidentifier() and own != wanted else None
+    for name in _STRENGTHS_AND_STRAINS if column else ():
+        is_same = sheet.columns.holding.get(name) == [column] and name != own
+        if is_same and model.quantity(own).unit == QUANTITIES[name].unit:
+            renamed = re.sub(rf"(?<![\w`]){own}(?![\w`])", name, text)
+            model, warnings = bind_formula(renamed, sheet, (), {})
+            return replace(model, title=text), warnings
+    return model, warnings
 
 
 def _is_for(model: Model, kind: str | None) -> bool:

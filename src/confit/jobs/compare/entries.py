@@ -14,6 +14,7 @@ from confit.inference.refit import Refit
 from confit.inference.statistics import accuracy, aicc, ratios
 from confit.inference.validation import Units
 from confit.jobs.compare.candidates import is_proposed, name_of
+from confit.jobs.predict.predictor import Predictor
 from confit.models import expression
 from confit.models.catalogue import get_model
 from confit.models.equation import Equation
@@ -97,7 +98,17 @@ class Trial:
         holds = (
             fit.search.better if fit.search else bool(output.advice and output.advice.recalibrate)
         )
-        return replace(entry, coefficients=values, faults=output.faults, recalibrate=holds)
+        spans = Predictor(sample.model, "", fit).ranges(output.name)
+        beyond = np.any(list(outside(sample.values, spans).values()), axis=0)
+        limited = Kind.CALIBRATION(f"It was calibrated only on rows where {fit.recipe.where}.")
+        return replace(
+            entry,
+            coefficients=values,
+            faults=output.faults,
+            recalibrate=holds,
+            outside_range=int(beyond.sum()),
+            warnings=(*entry.warnings, limited) if fit.recipe.where else entry.warnings,
+        )
 
     def scored(self, name: str, variant: Variant, predictions: Array) -> RankedModel:
         """The statistics alone, from a prediction or NaN for each row."""

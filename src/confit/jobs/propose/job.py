@@ -92,7 +92,14 @@ def propose(data: Any, settings: dict[str, Any], name: str | None = None) -> Fit
         },
         left_out=frozen(left_out[order.argsort()]),
     )
-    return replace(fit, search=search)
+    one_shape = Kind.FILTERED(
+        "Round and rectangular tubes need different equations, so this one is for the commoner "
+        "shape alone. Choose the other with ",
+        Setting("where"),
+        ".",
+    )
+    is_narrowed = sheet.where != settings.get("where")
+    return replace(fit, search=search, warnings=(*[one_shape] * is_narrowed, *fit.warnings))
 
 
 def _read(sheet: Sheet, recipe: Recipe) -> _Tests:
@@ -193,7 +200,8 @@ def _best_published(
         if scored:
             *_, each, predicted = min(scored, key=lambda entry: entry[:2])
             best[each.kept] = predicted
-            citations.append(each.model.citation or each.model.name)
+            law = " as a general law" * bool(each.model.pressure_rule)
+            citations.append((each.model.citation or each.model.name) + law)
     squares = _mean_squares(searched, best[sample.kept[order]])
     return (tuple(dict.fromkeys(citations)), squares) if np.isfinite(squares).all() else ((), None)
 

@@ -332,7 +332,7 @@ def answer(part: Ranking) -> str:
     else:
         rival = None
     for own in (each for each in proposed(part)[:1] if each not in (best, rival)):
-        sentences.append(f"The proposed equation has {error_text(part, own)}.")
+        sentences += [f"The proposed equation has {error_text(part, own)}.", *own.warnings]
     if (best.mean_ratio or 1) < UNSAFE:
         sentences.append(
             f"These tests reach only {best.mean_ratio:.0%} of the recommended model's "
