@@ -52,13 +52,24 @@ def _mismatches(findings: list[AuditFinding]) -> Table | None:
         for row in each.mismatches
     ]
     header = ["Column", "Specimen", "Printed", "Recomputed"]
-    return Table("The rows that differ", header, rows[:SHOWN_ROWS], "llr") if rows else None
+    return (
+        Table("The rows that differ", header, rows[:SHOWN_ROWS], "llr", numbered=False)
+        if rows
+        else None
+    )
 
 
 def _as_read(table: PrintedTable) -> Table:
     rows = [list(row) for row in table.rows[:SHOWN_ROWS]]
     note = f"The first {SHOWN_ROWS} of {len(table.rows)} rows." * (len(table.rows) > SHOWN_ROWS)
-    return Table(f"As read: {table.caption or table.name}", list(table.headings), rows, "lr", note)
+    return Table(
+        f"As read: {table.caption or table.name}",
+        list(table.headings),
+        rows,
+        "lr",
+        note,
+        numbered=False,
+    )
 
 
 def blocks(review: Review) -> Iterator[Block | None]:

@@ -18,6 +18,7 @@ class Table(NamedTuple):
     # One letter a column: l for text, r for numbers. The last letter repeats.
     alignment: str = "lr"
     note: str = ""
+    numbered: bool = True  # not in an audit, where "Table 2" is the paper's own
 
     def aligned(self) -> str:
         return self.alignment.ljust(len(self.header), self.alignment[-1])[: len(self.header)]

@@ -100,7 +100,10 @@ class _Manuscript:
         self._add(runs, "Caption", settings)
 
     def _table(self, table: Table) -> None:
-        self._caption("Table", table.title, "<w:keepNext/>")
+        if table.numbered:
+            self._caption("Table", table.title, "<w:keepNext/>")
+        else:
+            self._add(_run(table.title, bold=True), "Caption", "<w:keepNext/>")
         rows = [[_in_words(cell) for cell in row] for row in table.rows]
         for position, grid in enumerate(grids(table._replace(rows=rows))):
             if position:

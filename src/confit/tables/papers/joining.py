@@ -179,7 +179,7 @@ def joined(tables: list[Table]) -> Table:
     order = list(dict.fromkeys(key for keys in counted for key in keys))
     columns, notes = (
         list[Column](),
-        [f"{listed([each.sheet for each in tables])} are joined on the specimen's label."],
+        [f"{' and '.join(str(each.sheet) for each in tables)} are joined on the specimen's label."],
     )
     labels: dict[tuple[str, int], str] = {}
     for table, keys in zip(tables, counted, strict=True):
