@@ -75,7 +75,8 @@ def on_wraps(effect, seed, studies, each):
 def on_studies(table, seed):
     random = np.random.default_rng(seed)
     chosen = random.choice(table["study"].unique(), random.integers(8, 26), replace=False)
-    found = confit.propose(part := table[table["study"].isin(chosen)])
+    depth = {"h": "h"} if "h" in table else {}  # these tables have no length to tell it from
+    found = confit.propose(part := table[table["study"].isin(chosen)], columns=depth)
     return found.record.search.better, is_sound(found, part, seed)
 
 
