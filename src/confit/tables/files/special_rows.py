@@ -90,7 +90,8 @@ def read_header(
         if above and (name[:1] + name[-1:] in ("()", "[]") or name[:1] == "/"):
             names[j], others[best - 1][j] = f"{above} {name}", ""
         below = others.get(best + 1, [""] * width)[j]
-        if name and below[:1] + below[-1:] in ("()", "[]") and is_unit(below):
+        is_bracketed = below[:1] + below[-1:] in ("()", "[]")
+        if name and is_bracketed and is_unit(below) and not below[1:-1].isdecimal():
             names[j] = f"{name} {below}"
     if best - 1 in others:
         others[best - 1] = _spread(others[best - 1], merged.get(best - 1, {}))
