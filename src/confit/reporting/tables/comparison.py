@@ -96,9 +96,9 @@ def leading(part: Ranking) -> list[RankedModel]:
     published = [entry for entry in part.models if entry.variant == "published"]
     refits = [entry for entry in (*part.eligible, *part.models) if entry.variant == "refitted"]
     found = published[:_LEADING] + refits[:1]
-    found = [entry for entry in found if not entry.proposed] + proposed(part)
     best = part.recommended
-    return found if best is None or best in found else [*found, best]
+    found = found if best is None or best in found else [*found, best]
+    return [entry for entry in found if not entry.proposed] + proposed(part)
 
 
 def accuracy_by_study(part: Ranking, entry: RankedModel) -> dict[str, Accuracy]:
