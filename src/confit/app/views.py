@@ -218,9 +218,8 @@ def fit(store: Store, choices: Choices) -> Reply:
         with suppress(InputError):
             parts["typed"] = Typesetter(MathML()).formula(recipe.formula)
     known = model.coefficients if (model := _model(recipe)) else result and result.coefficients
-    if (
-        known and not choices.proposes
-    ):  # a formula that cannot be fitted keeps the fields that it had
+    # A formula that cannot be fitted keeps the fields that it had.
+    if known and not choices.proposes:
         names = list(dict.fromkeys([*known, *recipe.fix, *recipe.published]))
         parts["coefficients"] = part("coefficients", names, bool(recipe.formula))
     if result is None:

@@ -1,5 +1,6 @@
 """The Recipe: everything that defines a fit, as a TOML file or as keyword arguments."""
 
+from collections.abc import Iterable, Set
 from numbers import Real
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, TypeAlias
@@ -16,12 +17,15 @@ from pydantic import (
 
 from confit.findings import Kind
 from confit.models.equation import Residual
-from confit.prose import suggest
+from confit.prose import listed, suggest
 from confit.results.assessment import Cause, Method
 
 FORMAT = 1
 DEFAULT_RESAMPLES = 1000
 DEFAULT_PRIOR_COV = 0.2
+# The settings that say how a table is read, which every command on specimens takes.
+READING = {"sheet", "table", "header_row", "decimal", "encoding", "as_printed"}
+READING |= {"columns", "units", "derived", "set", "controls", "batch", "ignore", "where"}
 
 LossName: TypeAlias = Literal["linear", "huber", "soft_l1", "cauchy"]
 OutUnits: TypeAlias = Literal["si", "us", "input"]
@@ -125,6 +129,12 @@ class Recipe(BaseModel):
             "bootstrap": self.bootstrap,
             "seed": self.seed,
         }
+
+
+def check_taken(command: str, settings: Iterable[str], taken: Set[str]) -> None:
+    if stray := set(settings) - taken:
+        known = listed(sorted(taken), len(taken))
+        raise Kind.SETTING.error(f'{command} has no setting "{stray.pop()}". It takes {known}.')
 
 
 def make_recipe(settings: dict[str, Any], origin: str = "") -> Recipe:

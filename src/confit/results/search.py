@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from confit.results.recipe import READING
 from confit.results.record import Number, Record, Series
 
 # With fewer studies no gain is claimed, and the equation describes these tests only.
 ENOUGH_STUDIES = 8
-SEARCH_SETTINGS = {"sheet", "table", "header_row", "decimal", "encoding", "as_printed"}
-SEARCH_SETTINGS |= {"columns", "units", "derived", "set", "controls", "batch", "ignore", "where"}
-SEARCH_SETTINGS |= {"group", "no_group", "label", "by", "seed", "beta", "out_units"}
+SEARCH_SETTINGS = READING | {"group", "no_group", "label", "by", "seed", "beta", "out_units"}
 
 
 @dataclass(frozen=True, kw_only=True)

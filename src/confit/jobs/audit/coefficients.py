@@ -15,7 +15,7 @@ from confit.fitting.solver import solve
 from confit.inference.other_scales import chance_of_a_match, gain_sides
 from confit.jobs.audit.claims import Scale, subsets
 from confit.jobs.audit.equations import Typed
-from confit.jobs.audit.verdicts import readings_tried, sentence
+from confit.jobs.audit.verdicts import all_of, readings_tried, sentence
 from confit.jobs.audit.worksheet import Worksheet, half_unit
 from confit.models import expression
 from confit.models.equation import Equation
@@ -106,7 +106,7 @@ class Printed:
         found = []
         for reading, _, values, _ in self.readings[:1]:
             for how, kind, left, right in self.sides():
-                both = ", and ".join(filter(None, (reading, how)))
+                both = all_of(reading, how)
                 found.append(
                     Scale(both, kind, self.evaluated(left, values), self.evaluated(right, values))
                 )
@@ -153,7 +153,7 @@ class Printed:
         for (subset, of_subset), rows in ((("", ""), everything), *subsets(self.work)):
             for unit, of_unit, values, _ in self.readings[: 1 if subset else None]:
                 for sides in self.sides():
-                    reading = ", and ".join(filter(None, (unit, sides.reading, subset)))
+                    reading = all_of(unit, sides.reading, subset)
                     with suppress(ConfitError, np.linalg.LinAlgError):
                         if found := self.refit(sides, values, rows, reading):
                             yield found, of_subset or sides.kind or of_unit

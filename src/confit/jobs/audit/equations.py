@@ -12,6 +12,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import InputError, Kind, Setting
 from confit.jobs.audit.pasted import as_formula
+from confit.jobs.audit.verdicts import all_of
 from confit.jobs.audit.worksheet import Worksheet
 from confit.models import expression
 from confit.models.catalogue import all_models, get_model, is_model_file
@@ -64,13 +65,9 @@ def _variants(model: Model, given: dict[str, Array]) -> list[tuple[str, str, dic
     for reading, _, inputs in list(found):
         for name in (each for each in ("fu", "ec") if each in given and each in model.defaults):
             without = {key: value for key, value in inputs.items() if key != name}
-            unused = _both(reading, f"the printed {name} is not used")
+            unused = all_of(reading, f"the printed {name} is not used")
             found.append((unused, f"the printed {name} were not used", without))
     return found
-
-
-def _both(first: str, second: str) -> str:
-    return ", and ".join(filter(None, (first, second)))
 
 
 def _runnable(model: Model, values: Values) -> list[Equation]:
@@ -104,7 +101,7 @@ def of_model(work: Worksheet, model: Model) -> list[Computed]:
     for (strength, factor), (other, kind, own) in product(strengths, _variants(model, given)):
         scaled = {name: factor * own[name] for name in ("fc", "fco") if name in own}
         inputs = {**model.coefficients, **model.complete(own | scaled)}
-        reading, kind = _both(strength, other), CUBE_OR_CYLINDER if strength else kind
+        reading, kind = all_of(strength, other), CUBE_OR_CYLINDER if strength else kind
         for each in equations:
             unit = model.quantity(each.output).unit
             found.append(Computed(reading, kind, each.predict(inputs), unit, output=each.output))

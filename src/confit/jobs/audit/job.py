@@ -17,7 +17,7 @@ from confit.jobs.audit.worksheet import NoSuchColumn, Worksheet
 from confit.jobs.fit.job import library_versions
 from confit.prose import listed
 from confit.results.audit import AuditFinding, AuditRequest, PrintedTable, Review
-from confit.results.recipe import Recipe, make_recipe
+from confit.results.recipe import READING, Recipe, check_taken, make_recipe
 from confit.specimens.columns import Naming
 from confit.specimens.headings import describe
 from confit.specimens.recipes import naming_of, reading_of
@@ -28,8 +28,6 @@ from confit.tables.opening import contents
 from confit.tables.papers.joining import joined, sets_of_specimens
 from confit.tables.table import Table
 
-SETTINGS = {"sheet", "table", "header_row", "decimal", "encoding", "as_printed"}
-SETTINGS |= {"columns", "units", "derived", "set", "controls", "batch", "ignore", "where"}
 # A finding, a sentence on what could not be checked, or nothing.
 Remark: TypeAlias = AuditFinding | str | None
 Made = TypeVar("Made")
@@ -37,10 +35,7 @@ Made = TypeVar("Made")
 
 @np.errstate(all="ignore")
 def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
-    if stray := set(settings) - SETTINGS:
-        raise Kind.SETTING.error(
-            f'audit has no setting "{stray.pop()}". It takes {listed(sorted(SETTINGS), 20)}.'
-        )
+    check_taken("audit", settings, READING)
     quoted = [claims.parse_claim(each) for each in request.claim]
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     recipe = make_recipe({**settings, "data": source})

@@ -7,7 +7,14 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.jobs.audit.equations import Computed, Typed
-from confit.jobs.audit.verdicts import Match, best_of, finding, holds_for_most, is_beyond_chance
+from confit.jobs.audit.verdicts import (
+    Match,
+    all_of,
+    best_of,
+    finding,
+    holds_for_most,
+    is_beyond_chance,
+)
 from confit.jobs.audit.worksheet import Worksheet, half_unit
 from confit.models import expression
 from confit.models.printed_numbers import with_named_numbers
@@ -54,7 +61,7 @@ def _matches(
         for form, values in _forms(work, column, each):
             gaps = np.abs(values[: work.size] / printed - 1)
             if not near or 2 * (gaps < 0.03).sum() > np.isfinite(gaps).sum():
-                reading = ", and ".join(filter(None, (each.reading, form)))
+                reading = all_of(each.reading, form)
                 yield Match(name, reading, work.agreement(column, values, LEEWAY))
 
 
@@ -87,9 +94,7 @@ def _with_a_factor(
             if is_beyond_chance(found, 1) and np.ptp(found.printed[known]) > 10 * np.median(
                 found.allowed[found.known]
             ):
-                reading = ", and ".join(
-                    filter(None, (each.reading, f"it is multiplied by {factor:.3g}"))
-                )
+                reading = all_of(each.reading, f"it is multiplied by {factor:.3g}")
                 yield Match(name, reading, found)
 
 

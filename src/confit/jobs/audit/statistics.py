@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confit.arrays import Array
-from confit.jobs.audit.verdicts import readings_tried, sentence
+from confit.jobs.audit.verdicts import all_of, readings_tried, sentence
 from confit.results.audit import AuditFinding, Mismatch, Outcome
 from confit.results.digits import significant
 
@@ -63,7 +63,7 @@ class Candidate(NamedTuple):
 def combined(first: tuple[str, str], then: Iterable[Candidate]) -> Iterator[Candidate]:
     """The candidates under one more reading, which comes with its kind."""
     for reading, kind, drawn in then:
-        yield Candidate(", and ".join(filter(None, (first[0], reading))), kind or first[1], drawn)
+        yield Candidate(all_of(first[0], reading), kind or first[1], drawn)
 
 
 def of_numbers(name: str, x: Array) -> Iterator[Candidate]:

@@ -56,6 +56,11 @@ def sentence(
     return f"{subject} follows from {source}{condition}{detail}."
 
 
+def all_of(*readings: str) -> str:
+    """Several readings as one clause. The plain ones are empty."""
+    return ", and ".join(filter(None, readings))
+
+
 def readings_tried(tried: Sequence[str]) -> str:
     return f" Nor would it follow if {'; or if '.join(tried)}." if tried else ""
 

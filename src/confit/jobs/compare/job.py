@@ -28,7 +28,6 @@ from confit.jobs.fit.job import describe_quantities, library_versions
 from confit.jobs.fit.output import check_scale
 from confit.models.catalogue import all_models, get_model
 from confit.models.model import Model
-from confit.prose import listed
 from confit.results.assessment import ErrorMeasure
 from confit.results.comparison import (
     ComparedSpecimens,
@@ -39,7 +38,7 @@ from confit.results.comparison import (
 )
 from confit.results.fit import Fit
 from confit.results.reading import DataRead, TableRead
-from confit.results.recipe import Recipe, make_recipe
+from confit.results.recipe import READING, Recipe, check_taken, make_recipe
 from confit.results.record import frozen
 from confit.specimens.doubts import asking_once
 from confit.specimens.gathering import sheet_to_fit
@@ -50,12 +49,8 @@ from confit.specimens.sheet import use_table
 from confit.tables.opening import open_tables
 
 _MOST_JUDGED = 3
-SETTINGS = {
-    *("sheet", "table", "header_row", "decimal", "encoding", "as_printed"),
-    *("columns", "units", "derived", "set", "controls", "batch", "ignore", "where", "label"),
-    *("out_units", "by"),
-    *("residual", "group", "no_group", "lab_scatter", "seed"),
-}
+SETTINGS = READING | {"label", "out_units", "by"}
+SETTINGS |= {"residual", "group", "no_group", "lab_scatter", "seed"}
 
 
 def compare(
@@ -65,10 +60,7 @@ def compare(
     calibrations: Sequence[Fit] = (),
 ) -> Ranking:
     """The main ranking, which holds those of the other outputs and shapes in `further`."""
-    if stray := set(settings) - SETTINGS:
-        raise Kind.SETTING.error(
-            f'compare has no setting "{stray.pop()}". It takes {listed(sorted(SETTINGS), 20)}.'
-        )
+    check_taken("compare", settings, SETTINGS)
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     recipe = make_recipe(
         {**settings, "data": source, "residual": settings.get("residual") or "log"}

@@ -18,10 +18,9 @@ from confit.jobs.compare.job import usual_models
 from confit.jobs.fit.job import run
 from confit.jobs.propose.families import Confined, Family, Group, Tubes
 from confit.jobs.propose.search import Fitted, Searched
-from confit.prose import listed
 from confit.results.comparison import ComparisonRequest
 from confit.results.fit import Fit
-from confit.results.recipe import Recipe, make_recipe
+from confit.results.recipe import Recipe, check_taken, make_recipe
 from confit.results.record import frozen
 from confit.results.search import ENOUGH_STUDIES, SEARCH_SETTINGS, CandidateEquation, Search
 from confit.specimens.derived import Derived
@@ -50,9 +49,7 @@ class _Tests(NamedTuple):
 @np.errstate(all="ignore")
 def propose(data: Any, settings: dict[str, Any], name: str | None = None) -> Fit:
     """`name` stands for the data in the recipe, in place of their path."""
-    if stray := set(settings) - SEARCH_SETTINGS:
-        known = listed(sorted(SEARCH_SETTINGS), 25)
-        raise Kind.SETTING.error(f'propose has no setting "{stray.pop()}". It takes {known}.')
+    check_taken("propose", settings, SEARCH_SETTINGS)
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     recipe = make_recipe({**settings, "data": name or source, "residual": "log", "id": "proposed"})
     sheet, family, sample, rivals = use_table(
