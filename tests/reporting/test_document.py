@@ -16,6 +16,7 @@ from confit.app.choices import Choices
 from confit.findings import Kind, Setting
 from confit.reporting import console, document, html, latex
 from confit.reporting.blocks import Heading, Paragraph, Section, Warnings
+from confit.reporting.bundle import write_folder
 from confit.reporting.methods import methods_paragraph
 from confit.reporting.tables.table import Table
 from confit.reporting.word import manuscript
@@ -35,7 +36,11 @@ def results():
 
 
 def word_text(blocks, **options):
-    body = docx.Document(io.BytesIO(manuscript.report(blocks, **options))).element.body
+    return text_in(manuscript.report(blocks, **options))
+
+
+def text_in(word_file):
+    body = docx.Document(io.BytesIO(word_file)).element.body
     return " ".join("".join(t.text or "" for t in p.iter("{*}t")) for p in body.iter("{*}p"))
 
 
@@ -51,6 +56,8 @@ def every_format(result):
         "latex": re.sub("``(.*?)''", r"“\1”", latex.report(blocks).replace("-{}-", "--")),
         "terminal": " ".join(console.texts(result)),
     }
+    if not hasattr(result, "fits"):
+        texts["paper"] = word_text(document.paper(result)[0])
     if hasattr(result, "outputs"):
         texts["notebook"] = visible(html.notebook_cell(result))
         parts = views._result(result, Choices(), True)
@@ -62,16 +69,33 @@ def every_format(result):
 def add_to(monkeypatch, kind, *blocks):
     """As if one line had been added to the function that lists that kind's blocks."""
     listed = getattr(document, f"_{kind}")
-    monkeypatch.setattr(document, f"_{kind}", lambda *given: [*listed(*given), Section(blocks)])
+
+    def outline(*given):
+        first, *rest = listed(*given)
+        return [first, Section(blocks), *rest]
+
+    monkeypatch.setattr(document, f"_{kind}", outline)
 
 
 @pytest.mark.parametrize("kind", ["fit", "comparison", "reproduction"])
-def test_a_new_section_appears_in_every_format(results, kind, monkeypatch):
+def test_a_new_section_appears_in_every_format(
+    results, kind, monkeypatch, tmp_path, blank_figures
+):
     table = Table("Creep by age", ["Days", "Strain"], [["28", "0.00123"]], note="Sealed prisms.")
     add_to(monkeypatch, kind, Heading("Creep"), Paragraph("It slows."), Warnings(["Few."]), table)
-    for name, text in every_format(results[kind]).items():
+    write_folder(results[kind], tmp_path, ["svg"])
+    files = {name: (tmp_path / name).read_text("utf-8") for name in ("report.html", "tables.tex")}
+    files["report.docx"] = text_in((tmp_path / "report.docx").read_bytes())
+    for name, text in (every_format(results[kind]) | files).items():
         for words in ("Creep", "It slows.", "Few.", "Creep by age", "0.00123", "Sealed prisms."):
             assert words in text, name
+
+
+def test_a_papers_sentences_follow_its_tables_past_a_new_one(results, monkeypatch):
+    add_to(monkeypatch, "fit", Table("Creep by age", ["Days", "Strain"], [["28", "0.00123"]]))
+    text = every_format(results["fit"])["paper"]
+    assert "Table 1. Creep by age" in text
+    assert "Table 2 gives the coefficients" in text and "Table 2. Coefficients of" in text
 
 
 def test_each_format_has_its_door(results, monkeypatch):
@@ -81,7 +105,8 @@ def test_each_format_has_its_door(results, monkeypatch):
     table = Table("T", ["Why"], [[finding("Cell")]], note=finding("Note"))
     add_to(monkeypatch, "fit", Paragraph(finding("Text")), Warnings([finding("Item")]), table)
     words = "“Unit: fcc = psi”"
-    doors = {"word": words, "latex": words, "page": words, "notebook": 'units={"fcc": "psi"}'}
+    doors = dict.fromkeys(("word", "paper", "latex", "page"), words)
+    doors["notebook"] = 'units={"fcc": "psi"}'
     for name, text in every_format(results["fit"]).items():
         for where in ("Text", "Item", "Cell", "Note"):
             assert f"{where} {doors.get(name, '--unit fcc=psi')}" in text, name
@@ -92,7 +117,7 @@ def test_only_the_command_that_repeats_the_work_has_flags_in_word(results, kind)
     texts = every_format(results[kind])
     texts["word"], again = texts["word"].split("To make this report again")
     assert "--seed" in again or "--bootstrap" in again
-    for name in {"word", "notebook", "page"} & set(texts):
+    for name in {"word", "paper", "notebook", "page"} & set(texts):
         assert re.findall(r"--[a-z]\S*", texts[name]) == [], name
 
 
@@ -103,7 +128,11 @@ def test_every_format_has_the_advice_and_says_that_a_refit_is_unsound():
     # Other sentences quote these two, so each gets words of its own.
     advice = replace(fit.first.advice, answer="Leave it be.")
     output = replace(fit.first, advice=advice, faults=("It falls.",))
-    for name, text in every_format(replace(fit, outputs={"fcc": output})).items():
+    texts = every_format(replace(fit, outputs={"fcc": output}))
+    paper = texts.pop("paper")  # which has sentences of its own
+    assert "It falls." in paper and "physically unsound, and should not be used" in paper
+    assert "is recommended in place of the published equation" in paper
+    for name, text in texts.items():
         assert "Leave it be." in text and "It falls." in text, name
         if name in ("html", "word", "latex"):
             order = ["What these tests say", "It falls.", "Will it hold at", "Leave it be."]

@@ -16,9 +16,9 @@ import confit
 from confit.findings import Kind, Setting
 from confit.models.catalogue import all_models
 from confit.reporting import console
+from confit.reporting.document import paper
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Linear, plain
-from confit.reporting.paper.section import paper_section
 from confit.reporting.references import Bibliography, all_references
 from confit.reporting.typeset import Typesetter
 from confit.reporting.word import manuscript
@@ -47,7 +47,7 @@ def results(cases):
 
 
 def written(record):
-    return docx.Document(io.BytesIO(manuscript.report(paper_section(record).blocks)))
+    return docx.Document(io.BytesIO(manuscript.report(paper(record)[0])))
 
 
 def text_of(element):
@@ -116,6 +116,19 @@ def test_the_tables_and_the_advice_are_those_of_the_fit():
     text = prose(record).replace("\xa0", " ")
     assert "Eq. (2) is recommended for the materials tested" in text
     assert "Elsewhere, the published equation is to be preferred" in text
+
+
+def test_limits_that_include_zero_are_those_of_the_table():
+    """Five laboratories' offsets average 3 MPa, with a standard error of 1.7."""
+    offsets = np.repeat([-2.0, 7, 0, 6, 4], 12)
+    tests = pd.concat([LINE] * 5, ignore_index=True).assign(study=np.repeat(list("ABCDE"), 12))
+    tests["fcc"] += offsets
+    settings = {"group": "study", "method": "least-squares", "bootstrap": 0}
+    record = confit.fit(tests, formula="fcc = fco + A*fl + C", **settings).record
+    assert record.first.at_face_value.coefficients["C"].interval[0] > 0  # were they independent
+    *_, low, high = (each.text for each in tables(record)[0].rows[2].cells)
+    assert low.startswith("−") and float(high) > 0
+    assert "The 95% limits of C include zero" in prose(record)
 
 
 def test_warnings_that_bear_on_the_result_stay(results):
@@ -206,8 +219,8 @@ def test_every_model_has_a_reference_and_what_it_lacks_is_marked():
 
 
 def test_the_list_has_what_the_text_cites(results):
-    section = paper_section(results["wraps"])
-    assert re.findall(r"@\w+\{(\w+),", section.bibtex) == ["lam2003a", "lmfit", "confit"]
+    _, bibtex = paper(results["wraps"])
+    assert re.findall(r"@\w+\{(\w+),", bibtex) == ["lam2003a", "lmfit", "confit"]
     assert "Lam, L. & Teng, J. G. (2003). Design-oriented" in prose(results["wraps"])
 
 

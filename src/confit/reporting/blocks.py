@@ -22,6 +22,7 @@ class Detail(Enum):
 
 
 ON_SCREEN = frozenset({Detail.BRIEF, Detail.FULLER})  # on the page, or in a notebook
+IN_PRINT = ON_SCREEN | {Detail.REPORT, Detail.EACH_FIT}  # in LaTeX, or in a paper
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,25 @@ Block: TypeAlias = (
     | Display
     | Plate
 )
+
+
+Blocks: TypeAlias = Iterator[Block | None]
+
+
+def in_files(*blocks: Block | None, instead: Sequence[Block | None] = ()) -> Section:
+    return Section(blocks, Detail.REPORT, instead=instead)
+
+
+def appendix(*blocks: Block | None, look: str = "") -> Section:
+    return Section(blocks, Detail.APPENDIX, look)
+
+
+def folded(heading: str, *blocks: Block | None, detail: Detail = Detail.REPORT) -> Section:
+    return Section([Heading(heading, 2), *blocks], detail, "folded printed")
+
+
+def gallery(figures: Sequence[Figure]) -> Section:
+    return Section(figures, Detail.REPORT, "figures")
 
 
 def selected(

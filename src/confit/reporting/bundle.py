@@ -66,8 +66,7 @@ def _reports(
     drawn = start_figures(result, formats)
     # These are slow to import, which can be done while the figures are drawn.
     from confit.reporting import html, latex
-    from confit.reporting.document import document
-    from confit.reporting.paper.section import paper_section
+    from confit.reporting.document import document, paper
     from confit.reporting.word import manuscript
     from confit.reporting.workbook import workbook
 
@@ -80,7 +79,7 @@ def _reports(
         if not isinstance(result, Review):
             files["tables.tex"] = latex.report(blocks).encode()
         if isinstance(result, Ranking) or (isinstance(result, Fit) and result.outputs):
-            section = paper_section(result, figures)
-            blocks, files["references.bib"] = section.blocks, section.bibtex.encode()
+            blocks, bibtex = paper(result, figures)
+            files["references.bib"] = bibtex.encode()
         files["report.docx"] = manuscript.report(blocks, in_full(result))
     return files, remarks

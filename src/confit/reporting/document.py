@@ -1,6 +1,7 @@
 """What the report of each kind of result holds, and in what order, for every format.
 
-A block that is added here appears everywhere, unless its section says that it is detail.
+Each kind has one outline. A section that is added to it appears everywhere, unless it says that it
+is detail. The Word file of a fit or a comparison is part of a paper, and follows the same outline.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,9 @@ from typing import TypeAlias
 from confit.findings import Kind, Setting, joined
 from confit.reporting import review, search
 from confit.reporting.blocks import (
+    IN_PRINT,
     Block,
+    Blocks,
     Bullets,
     Command,
     Detail,
@@ -21,9 +24,18 @@ from confit.reporting.blocks import (
     Paragraph,
     Section,
     Warnings,
+    appendix,
+    flattened,
+    folded,
+    gallery,
+    in_files,
+    selected,
 )
 from confit.reporting.commands import command, update_command
+from confit.reporting.context import Context, Reworded
 from confit.reporting.methods import VERDICTS, methods_paragraph
+from confit.reporting.paper import comparison as comparison_paper
+from confit.reporting.paper import fit as fit_paper
 from confit.reporting.shown_units import shown_in
 from confit.reporting.summary import provenance, summary
 from confit.reporting.tables import comparison, data, reproduction
@@ -31,34 +43,33 @@ from confit.reporting.tables import fit as fit_tables
 from confit.reporting.typeset import typeset_best, typeset_equations, typeset_leading
 from confit.results.audit import Review
 from confit.results.comparison import Ranking
-from confit.results.digits import fixed
 from confit.results.fit import Fit, OutputFit
-from confit.results.reproduction import Check, Findings
+from confit.results.reproduction import Findings
 
-Blocks: TypeAlias = Iterator[Block | None]
-_VERDICT_KEY = {
-    "reproduced": "Published and refitted equations agree within 0.5% on every row.",
-    "consistent": "They differ by more, but the scatter of the tests can explain the gap.",
-    "differs": "The gap is more than the scatter of the tests can explain.",
-    "no data": "The source prints no data for the equation.",
-}
+_Outline: TypeAlias = Iterator[Block | Reworded | None]
+
+
+def _outline(result: Fit | Ranking | Findings | Review, figures: Figures) -> _Outline:
+    match result:
+        case Fit():
+            return _fit(result, figures)
+        case Ranking():
+            return _comparison(result, figures)
+        case Findings():
+            return _reproduction(result, figures)
+    return review.blocks(result)
 
 
 def document(
     result: Fit | Ranking | Findings | Review, figures: Figures | None = None
 ) -> list[Block]:
+    blocks: list[Block | None] = []
     with shown_in(result):
-        match result:
-            case Fit():
-                blocks, versions = [*_fit(result, figures or {})], result.versions
-            case Ranking():
-                blocks, versions = [*_comparison(result, figures or {})], result.versions
-            case Review():
-                blocks, versions = [*review.blocks(result)], result.versions
-            case Findings():
-                blocks, versions = [*_reproduction(result, figures or {})], result.fits[0].versions
+        for part in _outline(result, figures or {}):
+            blocks += part.in_full if isinstance(part, Reworded) else [part]
+    versions = (result.fits[0] if isinstance(result, Findings) else result).versions
     software = ", ".join(f"{name} {version}" for name, version in versions.items())
-    again = _in_files(
+    again = in_files(
         Heading("To make this report again"),
         Command(command(result)),
         Paragraph(f"{software}. confit is a research tool, not a design code.", "note"),
@@ -66,20 +77,17 @@ def document(
     return [*filter(None, blocks), again]
 
 
-def _in_files(*blocks: Block | None, instead: Sequence[Block | None] = ()) -> Section:
-    return Section(blocks, Detail.REPORT, instead=instead)
-
-
-def _appendix(*blocks: Block | None, look: str = "") -> Section:
-    return Section(blocks, Detail.APPENDIX, look)
-
-
-def _folded(heading: str, *blocks: Block | None, detail: Detail = Detail.REPORT) -> Section:
-    return Section([Heading(heading, 2), *blocks], detail, "folded printed")
-
-
-def _gallery(figures: Sequence[Figure]) -> Section:
-    return Section(figures, Detail.REPORT, "figures")
+def paper(result: Fit | Ranking, figures: Figures | None = None) -> tuple[list[Block], str]:
+    """The analysis section of a paper, and its references as BibTeX. A fit must have data."""
+    context, blocks = Context(result), list[Block]()
+    with shown_in(result):
+        for part in _outline(result, figures or {}):
+            if isinstance(part, Reworded):
+                blocks += filter(None, part.in_paper(context))
+            else:
+                blocks += map(context.counted, flattened(selected([part], IN_PRINT, flags=False)))
+    references = [Paragraph(each.listed(), "reference") for each in context.bibliography]
+    return [*blocks, Heading("References"), *references], context.bibliography.bibtex()
 
 
 def _verdict(verdict: str | None, text: str, label: str = "") -> Paragraph:
@@ -90,31 +98,28 @@ def _from_studies(number: int | None) -> str:
     return f", from {number} studies" if number else ""
 
 
-def _opening(result: Fit | Ranking) -> Section:
-    lines = data.opening(result.data.tables)
-    return Section([Paragraph(text, "note", label) for label, text in lines], look="opening")
-
-
-def _reading(result: Fit | Ranking) -> Blocks:
-    for table in result.data.tables:
-        yield from (data.columns_read(table), Bullets(table.notes))
-    yield data.dropped(result.dropped)
-    yield data.errata(erratum for table in result.data.tables for erratum in table.errata)
-
-
 # A fit
 
 
-def _fit(fit: Fit, figures: Figures) -> Blocks:
+def _fit(fit: Fit, figures: Figures) -> _Outline:
+    graph = figures.get((fit.id, fit.first.name), ())[:1] if fit.first else ()
+    yield Reworded(_fit_opening(fit, graph), partial(fit_paper.method, fit))
+    for name in fit.model.equations:
+        own = figures.get((fit.id, name), ())
+        in_full = _output(fit, name, [each for each in own if each not in graph])
+        yield Reworded(in_full, partial(fit_paper.results, fit, name, own))
+    yield Reworded(_fit_closing(fit), partial(fit_paper.limitations, fit))
+
+
+def _fit_opening(fit: Fit, graph: Sequence[Figure]) -> Blocks:
     files = " and ".join(table.name for table in fit.data.tables)
     studies = _from_studies(fit.first.validation.groups if fit.first else None)
-    yield _in_files(
+    yield in_files(
         Heading(fit.title, 0),
         Paragraph(f"Fitted to {fit.n} rows of {files}{studies}. {provenance(fit)}", "note"),
         instead=[Heading(f"{fit.title} ({fit.n} rows)", 0), Paragraph(provenance(fit), "note")],
     )
-    yield _opening(fit)
-    graph = figures.get((fit.id, fit.first.name), ())[:1] if fit.first else ()
+    yield data.opening_section(fit.data.tables)
     advised: list[Block] = [
         Equations(partial(typeset_leading, fit, n)) for n in fit.model.equations
     ]
@@ -122,13 +127,17 @@ def _fit(fit: Fit, figures: Figures) -> Blocks:
     yield _lead(_summary(fit), advised, graph, fit.warnings)
     if fit.search:
         yield Section([*search.blocks(fit.search)], look="search")
-    for name in fit.model.equations:
-        others = [each for each in figures.get((fit.id, name), ()) if each not in graph]
-        heading = _in_files(Heading(_named(fit, name)))
-        yield Section([heading, *_equation(fit, name, others)], output=name)
-    yield _in_files(Heading("The data and the methods"))
-    yield _folded("The data as read", *_reading(fit), detail=Detail.APPENDIX)
-    yield _in_files(*_specimens(fit), Section([*_methods_and_sources(fit)], look="folded printed"))
+
+
+def _output(fit: Fit, name: str, figures: Sequence[Figure]) -> Blocks:
+    heading = in_files(Heading(_named(fit, name)))
+    yield Section([heading, *_equation(fit, name, figures)], output=name)
+
+
+def _fit_closing(fit: Fit) -> Blocks:
+    yield in_files(Heading("The data and the methods"))
+    yield folded("The data as read", *data.as_read(fit), detail=Detail.APPENDIX)
+    yield in_files(*_specimens(fit), Section([*_methods_and_sources(fit)], look="folded printed"))
 
 
 def _lead(
@@ -137,7 +146,7 @@ def _lead(
     """The first screen."""
     preview = Section(advised, Detail.PREVIEW, "advised")
     remarks = Section([Warnings(warnings)], look="remarks")
-    return Section([answer, preview, _gallery(graph), remarks], look="lead")
+    return Section([answer, preview, gallery(graph), remarks], look="lead")
 
 
 def _summary(fit: Fit) -> Section:
@@ -160,11 +169,11 @@ def _equation(fit: Fit, name: str, figures: Sequence[Figure]) -> Blocks:
         yield Section([*_elsewhere(fit, output)])
     else:
         equations = Equations(partial(typeset_equations, fit, name))
-        yield _in_files(equations, Paragraph(fit.recipe.explanation or ""))
+        yield in_files(equations, Paragraph(fit.recipe.explanation or ""))
 
 
 def _here(fit: Fit, output: OutputFit, figures: Sequence[Figure]) -> Blocks:
-    yield _in_files(Heading("What these tests say", 2))
+    yield in_files(Heading("What these tests say", 2))
     yield Section([Warnings(output.faults, "Unsound")], look="faults")
     lines = [output.equation, *(f"  {name} = {text}" for name, text in output.shorthand.items())]
     plain = "" if output.equation == fit.title else "\n".join(lines)
@@ -174,14 +183,14 @@ def _here(fit: Fit, output: OutputFit, figures: Sequence[Figure]) -> Blocks:
     yield fit_tables.subgroups(fit, output)
     validity = fit_tables.validity(output.ranges, fit.model.quantities)
     yield Paragraph(f"{validity}.", "validity", "Calibrated for")
-    yield _in_files(Paragraph("The equation works in N, mm and MPa." * _has_units(fit), "note"))
+    yield in_files(Paragraph("The equation works in N, mm and MPa." * _has_units(fit), "note"))
     verdict = _verdict(output.verdict, fit_tables.verdict_sentence(output), "Verdict")
-    yield verdict if output.verdict else _in_files(verdict)
+    yield verdict if output.verdict else in_files(verdict)
     if output.verdict != "reproduced":
-        yield _in_files(Paragraph(fit.recipe.explanation or ""))
-    yield _gallery(figures)
+        yield in_files(Paragraph(fit.recipe.explanation or ""))
+    yield gallery(figures)
     if output.diagnostics:
-        yield from (_in_files(Heading("What the residuals say", 2)), Bullets(output.diagnostics))
+        yield from (in_files(Heading("What the residuals say", 2)), Bullets(output.diagnostics))
 
 
 def _elsewhere(fit: Fit, output: OutputFit) -> Blocks:
@@ -196,8 +205,8 @@ def _elsewhere(fit: Fit, output: OutputFit) -> Blocks:
     is_saved = output.method != "least-squares"  # and so the table has the calibration's values
     yield from (across if is_saved else None, offer if is_advised else None)
     evidence: list[Block | None] = [Paragraph(output.scope or ""), None if is_saved else across]
-    evidence += [fit_tables.movements(output), _in_files(fit_tables.studies(output))]
-    yield _folded("The evidence", *evidence, None if is_advised else offer, detail=Detail.FULLER)
+    evidence += [fit_tables.movements(output), in_files(fit_tables.studies(output))]
+    yield folded("The evidence", *evidence, None if is_advised else offer, detail=Detail.FULLER)
     yield fit_tables.design(fit, output)
 
 
@@ -248,22 +257,36 @@ def _methods_and_sources(fit: Fit) -> Blocks:
 # A comparison
 
 
-def _comparison(main: Ranking, figures: Figures) -> Blocks:
+def _comparison(main: Ranking, figures: Figures) -> _Outline:
+    graph = [f for f in figures.get((main.output, main.shape or ""), ()) if f.columns == 1]
+    yield Reworded(_comparison_opening(main, graph), partial(comparison_paper.method, main))
+    for part in main.parts:
+        own = figures.get((part.output, part.shape or ""), ())
+        in_full = _part(part, main, [each for each in own if each not in graph])
+        yield Reworded(in_full, partial(comparison_paper.results, part, main, own))
+    yield Reworded(_comparison_closing(main), partial(comparison_paper.limitations, main))
+
+
+def _comparison_opening(main: Ranking, graph: Sequence[Figure]) -> Blocks:
     [table] = main.data.tables
     outputs = " and ".join(dict.fromkeys(part.output for part in main.parts))
-    yield _in_files(
+    yield in_files(
         Heading(f"Models of {outputs}, compared", 0),
         Paragraph(f"On {table.name}{_from_studies(main.groups)}.", "note"),
     )
-    yield _opening(main)
-    graph = [f for f in figures.get((main.output, main.shape or ""), ()) if f.columns == 1]
+    yield data.opening_section(main.data.tables)
     answers: list[Block] = [Section([Paragraph(comparison.answer(part))]) for part in main.parts]
     answers.append(Paragraph(comparison.caveat(main)))
     advised = Equations(partial(typeset_best, main, with_terms=False))
     yield _lead(Section(answers, look="answer summary"), [advised], graph, main.warnings)
-    for part in main.parts:
-        others = [f for f in figures.get((part.output, part.shape or ""), ()) if f not in graph]
-        yield Section([*_ranking(part, main, others)], output=comparison.subject(part))
+
+
+def _part(part: Ranking, main: Ranking, figures: Sequence[Figure]) -> Blocks:
+    yield Section([*_ranking(part, main, figures)], output=comparison.subject(part))
+
+
+def _comparison_closing(main: Ranking) -> Blocks:
+    [table] = main.data.tables
     yield Paragraph(f"{comparison.brief_key(main)} report.html has them all.", "note")
     assumptions = [
         "The models of one table see the same rows, unless it has a column n.",
@@ -276,8 +299,8 @@ def _comparison(main: Ranking, figures: Figures) -> Blocks:
         alone = "The rows are taken as one laboratory's. If they come from several studies, give "
         assumptions.append(Kind.DEFAULT(alone, Setting("group"), "."))
     sources = {each.source for part in main.parts for each in part.models if each.source}
-    yield _in_files(Heading("Methods"))
-    yield _folded(
+    yield in_files(Heading("Methods"))
+    yield folded(
         "Methods and sources",
         *(Paragraph(methods_paragraph(main)), Heading("Assumptions", 2), Bullets(assumptions)),
         *(Heading("Sources", 2), Bullets(sorted(sources))),
@@ -288,46 +311,46 @@ def _comparison(main: Ranking, figures: Figures) -> Blocks:
 def _ranking(part: Ranking, main: Ranking, figures: Sequence[Figure]) -> Blocks:
     key = ["The columns are as in the first tables."]
     key = comparison.definitions(main.parts) if part is main else key
-    yield _in_files(Heading(f"Models of {comparison.subject(part)}"))
+    yield in_files(Heading(f"Models of {comparison.subject(part)}"))
     yield Warnings([each for each in part.warnings if each not in main.warnings])
     yield Section([comparison.leaders(part)], look="leaders")
     yield comparison.by_subgroup(part)
-    yield _gallery(figures)
+    yield gallery(figures)
     if part.recommended:
         equations = Equations(partial(typeset_best, part))
-        yield _in_files(Heading("The recommended equation", 2), equations)
+        yield in_files(Heading("The recommended equation", 2), equations)
     validity = fit_tables.validity(part.ranges, part.quantities)
-    yield _in_files(Paragraph(f"{validity}.", label="Compared for"))
+    yield in_files(Paragraph(f"{validity}.", label="Compared for"))
     yield Section([], Detail.FULLER, instead=[*map(Paragraph, comparison.not_tried(part))])
     tables = Section(comparison.assessment(part), look="assessment")
     notes = (Paragraph(each, "note") for each in key)
-    yield _folded("Every model, published and refitted", tables, *notes, detail=Detail.FULLER)
+    yield folded("Every model, published and refitted", tables, *notes, detail=Detail.FULLER)
     yield Section([comparison.by_study(part)], Detail.FULLER, "folded printed")
     yield Section([comparison.skipped(part)], Detail.FULLER, "folded printed")
     columns = comparison.comparison_columns(part, comparison.leading(part))
     specimens = data.of_columns("Each row, and the leading models' predictions", columns)
-    yield _appendix(comparison.compared_coefficients(part), look="folded")
-    yield _appendix(specimens, look="folded")
-    yield _folded("The data as read", *_reading(part), detail=Detail.APPENDIX)
+    yield appendix(comparison.compared_coefficients(part), look="folded")
+    yield appendix(specimens, look="folded")
+    yield folded("The data as read", *data.as_read(part), detail=Detail.APPENDIX)
 
 
 # A reproduction
 
 
 def _reproduction(findings: Findings, figures: Figures) -> Blocks:
-    yield _in_files(Heading("Published equations, refitted from their own data", 0))
+    yield in_files(Heading("Published equations, refitted from their own data", 0))
     yield Section([Paragraph(reproduction.headline(findings))], look="answer summary")
     if findings.as_printed:
-        yield _in_files(Warnings(["The tables are used as printed: no erratum is applied."]))
+        yield in_files(Warnings(["The tables are used as printed: no erratum is applied."]))
     papers: list[Block] = []
     for paper in findings.papers:
         text = reproduction.paper_paragraph(findings, paper)
         papers += [Heading(paper.citation, 2), Paragraph(text, "point")]
-    yield Section([_gallery(figures.get(None, ())), Section(papers, look="papers")], look="lead")
+    yield Section([gallery(figures.get(None, ())), Section(papers, look="papers")], look="lead")
     if len(findings.fits) > 1:
-        key = Section([_verdict(*each) for each in _VERDICT_KEY.items()], look="key")
+        key = Section([_verdict(*each) for each in reproduction.VERDICT_KEY.items()], look="key")
         counts = Section([reproduction.verdict_counts(findings), key], look="side")
-        yield _in_files(Heading("The verdicts"), counts)
+        yield in_files(Heading("The verdicts"), counts)
     yield Section([reproduction.all_coefficients(findings.fits)], look="folded")
     overviews = [*reproduction.overviews(findings), reproduction.differences(findings)]
     yield Section(overviews, look="linked")
@@ -339,14 +362,14 @@ def _reproduction(findings: Findings, figures: Figures) -> Blocks:
         links={"these checks in full": "checks", "the errata": "errata"},
     )
     fits = [block for fit in findings.fits for block in _reproduced(fit, figures)]
-    checks = _appendix(
+    checks = appendix(
         Heading("Do the printed numbers follow?", anchor="checks"),
-        *(block for check in findings.checks for block in _check(check)),
+        *(block for check in findings.checks for block in reproduction.check_in_full(check)),
         Paragraph("" if findings.checks else "These studies have no worked example to check."),
     )
-    yield Section([_appendix(ahead), *fits, checks], Detail.EACH_FIT)
+    yield Section([appendix(ahead), *fits, checks], Detail.EACH_FIT)
     errata = data.errata(findings.errata) or Paragraph("None is known for these studies.")
-    yield _appendix(Heading("Errata", anchor="errata"), errata)
+    yield appendix(Heading("Errata", anchor="errata"), errata)
 
 
 def _reproduced(fit: Fit, figures: Figures) -> Blocks:
@@ -357,18 +380,7 @@ def _reproduced(fit: Fit, figures: Figures) -> Blocks:
     for name in fit.model.equations:
         yield Heading(_named(fit, name), 2)
         yield from _equation(fit, name, figures.get((fit.id, name), ()))
-    yield _appendix(*_specimens(fit))
-    account = [*_reading(fit), *_methods_and_sources(fit)]
+    yield appendix(*_specimens(fit))
+    account = [*data.as_read(fit), *_methods_and_sources(fit)]
     heading = Heading("The data as read, methods and sources", 2)
-    yield _appendix(heading, *account, look="folded printed")
-
-
-def _check(check: Check) -> Blocks:
-    yield Heading(f"{reproduction.cited_study(check.study)}. {check.title}", 2)
-    yield Paragraph(
-        f"{check.agreeing} of {len(check.rows)} numbers agree, and the largest gap is "
-        f"{fixed(check.largest_difference, '.1%')}."
-    )
-    cause = f"{reproduction.CAUSES[check.cause].lower()}. " if check.cause else ""
-    yield Paragraph(cause + check.comment, label="The rest" if cause else "")
-    yield Section([reproduction.check_rows(check)], look="folded" + " open" * (len(check.rows) < 7))
+    yield appendix(heading, *account, look="folded printed")

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from confit.findings import Setting, written
 from confit.reporting.blocks import (
+    IN_PRINT,
     Block,
     Bullets,
     Command,
-    Detail,
     Equations,
     Heading,
     Paragraph,
@@ -120,7 +120,5 @@ def _paragraph(text: str, label: str = "") -> str:
 
 
 def report(blocks: Sequence[Block]) -> str:
-    shown = selected(
-        blocks, {Detail.BRIEF, Detail.FULLER, Detail.REPORT, Detail.EACH_FIT}, flags=False
-    )
+    shown = selected(blocks, IN_PRINT, flags=False)
     return f"{_PREAMBLE}{''.join(map(_block, flattened(shown)))}\\end{{document}}\n"

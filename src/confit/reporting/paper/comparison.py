@@ -1,4 +1,4 @@
-"""The analysis section of a paper on a comparison: for each output, a table and parity plots."""
+"""How a paper words each part of the outline of a comparison."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,13 +7,12 @@ from confit.inference.advice import UNSAFE
 from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.prose import counted, joined_by_and, sentence
-from confit.reporting.blocks import Block, Display, Figure, Figures, Heading, Paragraph, Plate
+from confit.reporting.blocks import Blocks, Display, Figure, Heading, Paragraph, Plate
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary, where_clause
 from confit.reporting.inline import Linear, Mark, plain
 from confit.reporting.methods import methods_paragraph
 from confit.reporting.notation import Latex
-from confit.reporting.paper.cautions import cautions
 from confit.reporting.paper.conclusions import LOG_ERROR, mean_and_cov
 from confit.reporting.paper.definitions import without_ones
 from confit.reporting.tables.comparison import (
@@ -32,26 +31,27 @@ _SHORT_PRESSURE = 25  # and of a pressure that fits a footnote
 _MOST_NAMED = 3
 
 
-def blocks(main: Ranking, figures: Figures, context: Context) -> Iterator[Block | None]:
-    glossary = context.glossary
+def method(main: Ranking, context: Context) -> Blocks:
     yield from (Heading("Assessment of confinement models", 0), Heading("Method"))
     yield Paragraph(
         f"{methods_paragraph(main, context)} Accuracy is given by the mean and the coefficient of "
         "variation (CoV) of test/predicted, and by the average absolute error (AAE) relative to "
         "the test."
     )
-    shared = [w for w in main.warnings if main.further and all(w in p.warnings for p in main.parts)]
-    for part in main.parts:
-        shape = f" of {_SPECIMENS[part.shape]}" if part.shape else ""
-        yield Heading(glossary.heading(part.output) + shape if main.further else "Results")
-        yield from _part(part, figures.get((part.output, part.shape or ""), ()), shared, context)
+
+
+def limitations(main: Ranking, context: Context) -> Blocks:
     yield Heading("Limitations")
     limits = ["A published model may have been calibrated on some of these tests."]
     if (main.groups or 1) < FEW_STUDIES:
         source = f"{main.groups} laboratories" if main.groups else "one laboratory"
         limits.insert(0, f"The errors are those within {source}, and may be larger elsewhere.")
     yield Paragraph(" ".join(limits))
-    yield from cautions(shared, main, context)
+    yield from context.cautions(_shared_warnings(main))
+
+
+def _shared_warnings(main: Ranking) -> list[str]:
+    return [w for w in main.warnings if main.further and all(w in p.warnings for p in main.parts)]
 
 
 def _rows(part: Ranking) -> list[RankedModel]:
@@ -61,10 +61,10 @@ def _rows(part: Ranking) -> list[RankedModel]:
     return published + refits + proposed(part)
 
 
-def _part(
-    part: Ranking, figures: Sequence[Figure], shared: Sequence[str], context: Context
-) -> Iterator[Block | None]:
+def results(part: Ranking, main: Ranking, figures: Sequence[Figure], context: Context) -> Blocks:
     glossary, symbol, rows = context.glossary, context.glossary.symbol(part.output), _rows(part)
+    shape = f" of {_SPECIMENS[part.shape]}" if part.shape else ""
+    yield Heading(glossary.heading(part.output) + shape if main.further else "Results")
     places = table = context.next("Table")
     sheet = [each for each in figures if each.name.endswith("parity-sheet")]
     if sheet:
@@ -83,9 +83,10 @@ def _part(
             yield Display(partial(_typeset, entry, glossary))
             if clauses := glossary.definitions(_variables(entry)):
                 yield Paragraph(f"where {where_clause(clauses)}.")
-    yield from cautions([each for each in part.warnings if each not in shared], part, context)
+    shared = _shared_warnings(main)
+    yield from context.cautions(each for each in part.warnings if each not in shared)
     if (best := part.recommended) and best.warnings:
-        yield from cautions(best.warnings, part, context, "with the recommended model, ")
+        yield from context.cautions(best.warnings, "with the recommended model, ")
     equations = [shown[id(each)] for each in rows]
     yield _table(part, rows, equations, f"Accuracy of the models of {symbol} for {tests}", context)
     if by_subgroup := _by_subgroup(part, symbol, context):

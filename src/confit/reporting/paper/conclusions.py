@@ -7,6 +7,7 @@ from confit.prose import joined_by_and, sentence
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark
+from confit.reporting.paper.fit_tables import estimates
 from confit.results.assessment import Accuracy, Advice, Fractiles
 from confit.results.digits import fixed, p_text
 from confit.results.fit import Fit, OutputFit
@@ -68,8 +69,7 @@ def _test_of_published(output: OutputFit) -> str:
 
 
 def poorly_determined(output: OutputFit, equation: str, glossary: Glossary) -> str:
-    own = (output.at_face_value if output.method == "least-squares" else None) or output
-    spans = {name: each.interval for name, each in own.coefficients.items() if each.interval}
+    spans = {name: each.interval for name, each in estimates(output).items() if each.interval}
     names = [glossary.symbol(name) for name, (low, high) in spans.items() if low < 0 < high]
     if not names or (output.advice and output.advice.here == "published"):
         return ""

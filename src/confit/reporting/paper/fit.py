@@ -1,50 +1,41 @@
-"""The analysis section of a paper on a fit: methods, then each output, then its limits."""
+"""How a paper words each part of the outline of a fit."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from confit.findings import Finding
 from confit.models import expression
 from confit.models.expression import Node
 from confit.prose import joined_by_and
-from confit.reporting.blocks import Block, Display, Figure, Figures, Heading, Paragraph, Plate
+from confit.reporting.blocks import Blocks, Display, Figure, Heading, Paragraph, Plate
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary, where_clause
 from confit.reporting.inline import to_complete, with_powers
 from confit.reporting.methods import methods_paragraph
 from confit.reporting.notation import Latex
 from confit.reporting.paper import conclusions, fit_tables
-from confit.reporting.paper.cautions import cautions
 from confit.reporting.paper.definitions import definitions_of
 from confit.reporting.tables.table import with_unit
 from confit.results.digits import significant
 from confit.results.fit import Fit, OutputFit
 from confit.units import display_unit
 
-Blocks = Iterator[Block | None]
 _MOST_DEFINITIONS = 6  # equations for one output; the source has any more
 _MOST_RANGES = 6
 _SHOWN_FIGURES = ("fit", "interaction", "parity")
 
 
-def title(fit: Fit, context: Context) -> str:
+def method(fit: Fit, context: Context) -> Blocks:
     cited = context.bibliography.cite_model(fit.model.name, fit.model.citation)
-    if fit.search:
-        return "Proposed equation"
-    return f"Calibration of the model of {cited}" if cited else "Calibration of the equation"
-
-
-def blocks(fit: Fit, figures: Figures, context: Context) -> Blocks:
-    glossary = context.glossary
-    yield from (Heading(title(fit, context), 0), Heading("Method"))
+    title = f"Calibration of the model of {cited}" if cited else "Calibration of the equation"
+    yield from (Heading("Proposed equation" if fit.search else title, 0), Heading("Method"))
     yield Paragraph(methods_paragraph(fit, context))
-    displayed: set[str] = set()
-    for name, output in fit.outputs.items():
-        yield Heading(glossary.heading(name) if len(fit.outputs) > 1 else "Results")
-        yield from _output(fit, output, figures.get((fit.id, name), ()), context, displayed)
+
+
+def limitations(fit: Fit, context: Context) -> Blocks:
     yield Heading("Limitations")
-    yield Paragraph(_validity(fit, glossary))
-    yield from cautions([each for each in fit.warnings if not _outputs_of(each)], fit, context)
+    yield Paragraph(_validity(fit, context.glossary))
+    yield from context.cautions(each for each in fit.warnings if not _outputs_of(each))
     unchecked = {
         "the model with its source": fit.model.grade == "unchecked",
         "the formulas of Annex D with the standard": any(o.design for o in fit.outputs.values()),
@@ -62,14 +53,14 @@ def _display(tree: Node, glossary: Glossary, values: Mapping[str, str] | None = 
     return Display(typeset)
 
 
-def _output(
-    fit: Fit, output: OutputFit, figures: Sequence[Figure], context: Context, displayed: set[str]
-) -> Blocks:
-    glossary, symbol = context.glossary, context.glossary.symbol(output.name)
+def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) -> Blocks:
+    glossary, output = context.glossary, fit.outputs[name]
+    symbol = glossary.symbol(name)
+    yield Heading(glossary.heading(name) if len(fit.outputs) > 1 else "Results")
     general = context.next("Equation")
     yield Paragraph(f"The equation for {symbol} has the form", "lead-in")
     yield _display(expression.parse(output.equation), glossary)
-    yield from _terms(fit, output, context, displayed)
+    yield from _terms(fit, output, context)
     plain = output.at_face_value if output.method != "least-squares" else None
     advised = {output.advice.here, output.advice.elsewhere} if output.advice else set()
     versions = {"refitted": (output.equation, output.rounded_coefficients)}
@@ -92,7 +83,7 @@ def _output(
         yield Paragraph(leads[version], "lead-in")
         yield _display(expression.parse(text), glossary, values)
     yield fit_tables.coefficients(fit, output, general, "updated" in versions, glossary)
-    shown = [each for name in _SHOWN_FIGURES for each in figures if each.name == name]
+    shown = [each for kind in _SHOWN_FIGURES for each in figures if each.name == kind]
     places = of_accuracy + (f" and {context.next('Figure')}" if shown else "")
     by_subgroup = fit_tables.subgroups(output, symbol)
     findings = [
@@ -109,7 +100,7 @@ def _output(
     own = [each for each in fit.warnings if output.name in _outputs_of(each)]
     yield Paragraph(conclusions.design(output, equations))
     diagnostics = () if fit.command else output.diagnostics  # which take the rows as independent
-    yield from cautions([*output.faults, *own, *diagnostics], fit, context)
+    yield from context.cautions([*output.faults, *own, *diagnostics])
     yield fit_tables.accuracy(fit, output, "updated" in versions, glossary)
     yield by_subgroup
     if shown:
@@ -131,15 +122,15 @@ def _caption(title: str, figures: Sequence[Figure], glossary: Glossary) -> str:
     return " ".join([title, *texts])
 
 
-def _terms(fit: Fit, output: OutputFit, context: Context, displayed: set[str]) -> Blocks:
+def _terms(fit: Fit, output: OutputFit, context: Context) -> Blocks:
     """The equations behind the output's own, and what every symbol stands for."""
     glossary = context.glossary
     found = {k: tree for k, tree in definitions_of(fit, output).items() if tree.op != "number"}
     cited = context.bibliography.cite_model(fit.model.name, fit.model.citation)
-    new = [name for name in found if name not in displayed]
+    new = [name for name in found if name not in context.displayed]
     is_long = cited and len(new) > _MOST_DEFINITIONS + 2
     shown = {name: found[name] for name in new[: _MOST_DEFINITIONS if is_long else None]}
-    displayed.update(shown)
+    context.displayed.update(shown)
     if shown:
         yield Paragraph("with", "lead-in")
     for name, tree in shown.items():

@@ -1,12 +1,14 @@
 """A fit's tables, as a journal prints them."""
 
+from collections.abc import Mapping
+
 from confit.prose import joined_by_and
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark, with_powers
 from confit.reporting.tables.table import Table
 from confit.results.assessment import Accuracy
 from confit.results.digits import UNKNOWN, fixed, significant, to_uncertainty
-from confit.results.fit import Fit, OutputFit
+from confit.results.fit import Coefficient, Fit, OutputFit
 from confit.units import display_unit
 
 _STATES = {"fixed": "held", "unmoved": "held", "at bound": "at a bound"}
@@ -30,13 +32,17 @@ def _with_unit(name: str, glossary: Glossary) -> str:
     return glossary.symbol(name) + (f" ({unit})" if unit else "")
 
 
+def estimates(output: OutputFit) -> Mapping[str, Coefficient]:
+    """One laboratory's least squares has its textbook errors, as on the figure's bands."""
+    is_textbook = output.method == "least-squares" and not output.validation.groups
+    return ((output.at_face_value if is_textbook else None) or output).coefficients
+
+
 def coefficients(
     fit: Fit, output: OutputFit, equation: str, with_update: bool, glossary: Glossary
 ) -> Table:
-    """One laboratory's least squares has its textbook errors, as on the figure's bands."""
     plain, is_plain = output.at_face_value, output.method == "least-squares"
-    own = plain if plain and is_plain and not output.validation.groups else output
-    entries, updated = own.coefficients, output.updated_coefficients if with_update else {}
+    entries, updated = estimates(output), output.updated_coefficients if with_update else {}
     columns: dict[str, dict[str, str]] = {}
     if any(each.published is not None for each in entries.values()):
         columns["Published"] = {k: significant(v.published, 7) for k, v in entries.items()}

@@ -1,12 +1,15 @@
-"""Tables that account for the data: what was read, left out and corrected."""
+"""The account of the data: what was read, left out and corrected."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from confit.findings import joined
 from confit.prose import listed, runs
+from confit.reporting.blocks import Blocks, Bullets, Paragraph, Section
 from confit.reporting.tables.table import SHOWN_ROWS, Table
+from confit.results.comparison import Ranking
 from confit.results.digits import UNKNOWN, significant
+from confit.results.fit import Fit
 from confit.results.reading import DroppedRow, Erratum, TableRead
 
 _CELLS_LISTED = 12
@@ -36,6 +39,19 @@ def opening(tables: Sequence[TableRead]) -> list[tuple[str, str]]:
             (f"Columns not used{place}", f"{unused}."),
         ] * bool(table.specimens)
     return lines
+
+
+def opening_section(tables: Sequence[TableRead]) -> Section:
+    lines = [Paragraph(text, "note", label) for label, text in opening(tables)]
+    return Section(lines, look="opening")
+
+
+def as_read(result: Fit | Ranking) -> Blocks:
+    tables = result.data.tables
+    for table in tables:
+        yield from (columns_read(table), Bullets(table.notes))
+    yield dropped(result.dropped)
+    yield errata(erratum for table in tables for erratum in table.errata)
 
 
 def columns_read(source: TableRead) -> Table:

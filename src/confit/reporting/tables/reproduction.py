@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from confit.models.catalogue import all_models
 from confit.prose import counted
+from confit.reporting.blocks import Blocks, Heading, Paragraph, Section
 from confit.reporting.tables.fit import coefficient_cells
 from confit.reporting.tables.table import Table
 from confit.results.assessment import VERDICTS, Accuracy, Verdict
@@ -13,7 +14,13 @@ from confit.results.digits import UNKNOWN, fixed, significant
 from confit.results.fit import Fit
 from confit.results.reproduction import Check, Findings, Paper, Sensitivity
 
-CAUSES = {
+VERDICT_KEY = {
+    "reproduced": "Published and refitted equations agree within 0.5% on every row.",
+    "consistent": "They differ by more, but the scatter of the tests can explain the gap.",
+    "differs": "The gap is more than the scatter of the tests can explain.",
+    "no data": "The source prints no data for the equation.",
+}
+_CAUSES = {
     "explained": "Explained",
     "not printed": "Depends on what is not printed",
     "not reproduced": "Not reproduced",
@@ -92,7 +99,7 @@ def overviews(reproduction: Findings) -> list[Table]:
 
 
 def differences(reproduction: Findings) -> Table | None:
-    rows = [[d.id, CAUSES[d.cause], d.reason] for d in reproduction.differences]
+    rows = [[d.id, _CAUSES[d.cause], d.reason] for d in reproduction.differences]
     header = ["Equation", "Kind of difference", "Why"]
     return Table("Why refits differ from the print", header, rows, "l") if rows else None
 
@@ -166,13 +173,24 @@ def check_overview(checks: Sequence[Check]) -> Table:
             c.title,
             f"{c.agreeing} of {len(c.rows)}",
             fixed(c.largest_difference, ".1%"),
-            CAUSES[c.cause] if c.cause else "",
+            _CAUSES[c.cause] if c.cause else "",
         ]
         for c in checks
     ]
     note = "A number agrees if it is within 0.5% of the printed one, or within its rounding."
     header = ["Study", "Check", "Agree", "Largest gap", "The rest"]
     return Table("Printed numbers, recomputed", header, rows, "llrrl", note)
+
+
+def check_in_full(check: Check) -> Blocks:
+    yield Heading(f"{cited_study(check.study)}. {check.title}", 2)
+    yield Paragraph(
+        f"{check.agreeing} of {len(check.rows)} numbers agree, and the largest gap is "
+        f"{fixed(check.largest_difference, '.1%')}."
+    )
+    cause = f"{_CAUSES[check.cause].lower()}. " if check.cause else ""
+    yield Paragraph(cause + check.comment, label="The rest" if cause else "")
+    yield Section([check_rows(check)], look="folded" + " open" * (len(check.rows) < 7))
 
 
 def check_rows(check: Check) -> Table:

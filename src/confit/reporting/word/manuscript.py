@@ -34,9 +34,8 @@ from confit.reporting.blocks import (
 from confit.reporting.tables.table import Table
 from confit.reporting.word import styles
 from confit.reporting.word.omml import Omml
-from confit.reporting.word.styles import xml_text
+from confit.reporting.word.styles import OWN_REPORT, bookmark, field, in_words, word_runs, xml_text
 from confit.reporting.word.tables import grids, numbered_line
-from confit.reporting.word.text import OWN_REPORT, bookmark, field, in_words, word_runs
 
 _EMU_A_TWIP = 635
 _STYLES = {"note": "Note", "reference": "Bibliography"}

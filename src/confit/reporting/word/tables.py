@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 
 from confit.reporting.tables.table import Table
-from confit.reporting.word.styles import CELL_MARGIN, TABLE_POINTS, TEXT_WIDTH, width
-from confit.reporting.word.text import word_runs
+from confit.reporting.word.styles import CELL_MARGIN, TABLE_POINTS, TEXT_WIDTH, width, word_runs
 
 _LONGEST_WORD = 11  # ems; a longer one may be broken
 _ROOM_TO_WRAP = 3  # ems beyond its longest word, without which a column is worth a smaller font
