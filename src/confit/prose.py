@@ -19,9 +19,14 @@ def joined_by_and(items: Sequence[str], last: str = " and ") -> str:
     return last.join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
+def capitalised(text: str) -> str:
+    """A symbol opens with a mark, and so keeps its case."""
+    return text[:1].upper() + text[1:]
+
+
 def sentence(clause: str) -> str:
-    """With a capital and a full stop. A symbol opens with a mark, and so keeps its case."""
-    return clause[:1].upper() + clause[1:] + "." * (not clause.endswith("."))
+    """With a capital and a full stop."""
+    return capitalised(clause) + "." * (not clause.endswith("."))
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

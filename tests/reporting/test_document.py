@@ -78,9 +78,7 @@ def add_to(monkeypatch, kind, *blocks):
 
 
 @pytest.mark.parametrize("kind", ["fit", "comparison", "reproduction"])
-def test_a_new_section_appears_in_every_format(
-    results, kind, monkeypatch, tmp_path, blank_figures
-):
+def test_a_new_section_appears_in_every_format(results, kind, monkeypatch, tmp_path, blank_figures):
     table = Table("Creep by age", ["Days", "Strain"], [["28", "0.00123"]], note="Sealed prisms.")
     add_to(monkeypatch, kind, Heading("Creep"), Paragraph("It slows."), Warnings(["Few."]), table)
     write_folder(results[kind], tmp_path, ["svg"])

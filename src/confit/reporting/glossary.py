@@ -11,7 +11,7 @@ from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.models.confinement.pressure_rules import PRESSURE_RULES
 from confit.models.quantities import QUANTITIES, Quantity
-from confit.prose import P_VALUE, VARIABLE, joined_by_and
+from confit.prose import P_VALUE, VARIABLE, capitalised, joined_by_and
 from confit.reporting.inline import Linear, Mark, to_complete
 from confit.reporting.notation import Latex, read_symbol
 from confit.reporting.typeset import Typesetter
@@ -124,7 +124,7 @@ class Glossary:
 
     def heading(self, name: str) -> str:
         meaning = self.meaning(name).removeprefix("the ")
-        return meaning[:1].upper() + meaning[1:] or f"Results for {self.symbol(name)}"
+        return capitalised(meaning) or f"Results for {self.symbol(name)}"
 
     def agree(self, model: str, names: Iterable[str]) -> bool:
         """Whether each name is defined, and has here the symbol that it has in this model."""

@@ -169,8 +169,7 @@ def _estimator(fit: Fit, output: OutputFit, glossary: Glossary) -> str:
     else:
         how = "estimated by least squares"
     weights = f", weighted by {glossary.symbol(recipe.weights)}" if recipe.weights else ""
-    plain = output.face_value and output.method != "least-squares"
-    beside = ". A least-squares fit is given for comparison" if plain else ""
+    beside = ". A least-squares fit is given for comparison" if output.least_squares else ""
     return f"the coefficients were {how} on {scale}{weights}{beside}"
 
 

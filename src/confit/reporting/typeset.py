@@ -196,8 +196,7 @@ def typeset_equations(fit: Fit, name: str, notation: Latex) -> dict[str, list[st
     coefficients = output.coefficients if output else fit.coefficients
     text = model.equations[name]
     versions: dict[str, tuple[str, Mapping[str, str]]] = {}
-    plain = output.at_face_value if output else None
-    if plain and output and output.method != "least-squares":
+    if output and (plain := output.least_squares):
         versions["Least squares"] = plain.equation, plain.rounded_coefficients
     if output:
         versions[output.label] = text, output.rounded_coefficients
@@ -220,9 +219,8 @@ def typeset_leading(fit: Fit, name: str, notation: Latex) -> dict[str, list[str]
     """Least squares, then whatever else the advice names, then the published equation."""
     found, kinds = typeset_equations(fit, name, notation), ["Published"]
     if output := fit.outputs.get(name):
-        plain = output.face_value and output.method != "least-squares"
         advised = output.label_of(output.advice.elsewhere if output.advice else None)
-        kinds = ["Least squares" if plain else output.label, advised, *kinds]
+        kinds = ["Least squares" if output.least_squares else output.label, advised, *kinds]
     return {kind: found[kind] for kind in kinds if kind in found}
 
 

@@ -189,6 +189,11 @@ class OutputFit(Record):
         predicted = equation.predict({**self._inputs, **equation.coefficients}) + np.zeros(self.n)
         return replace(plain, specimens=replace(self.specimens, refitted=frozen(predicted)))
 
+    @property
+    def least_squares(self) -> "OutputFit | None":
+        """The one that stands beside a fit by another method."""
+        return None if self.method == "least-squares" else self.at_face_value
+
     @cached_property
     def updated_coefficients(self) -> Mapping[str, str]:
         """Likewise for the updated equation."""

@@ -6,7 +6,7 @@ from functools import partial
 from confit.inference.advice import UNSAFE
 from confit.models import expression
 from confit.models.catalogue import all_models
-from confit.prose import counted, joined_by_and, sentence
+from confit.prose import capitalised, counted, joined_by_and, sentence
 from confit.reporting.blocks import Blocks, Display, Figure, Heading, Paragraph, Plate
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary, where_clause
@@ -19,6 +19,7 @@ from confit.reporting.tables.comparison import (
     FEW_STUDIES,
     best_for_these_materials,
     leading,
+    mean_with_cov,
     proposed,
 )
 from confit.reporting.tables.table import Table
@@ -75,11 +76,10 @@ def results(part: Ranking, main: Ranking, figures: Sequence[Figure], context: Co
     shown = {id(each): _short(each, glossary) for each in rows}
     for entry in rows:
         is_advised = entry in (part.recommended, best_for_these_materials(part))
-        if (entry.proposed or (is_advised and entry.variant == "refitted")) and not shown[
-            id(entry)
-        ]:
+        is_set_out = entry.proposed or (is_advised and entry.variant == "refitted")
+        if is_set_out and not shown[id(entry)]:
             shown[id(entry)] = context.next("Equation")
-            yield Paragraph(sentence(f"{_called(entry, context)} is").rstrip("."), "lead-in")
+            yield Paragraph(capitalised(f"{_called(entry, context)} is"), "lead-in")
             yield Display(partial(_typeset, entry, glossary))
             if clauses := glossary.definitions(_variables(entry)):
                 yield Paragraph(f"where {where_clause(clauses)}.")
@@ -262,10 +262,7 @@ def _by_subgroup(part: Ranking, symbol: str, context: Context) -> Table | None:
     if not (entries and entries[0].subgroups):
         return None
     rows = [
-        [
-            _label(entry, context),
-            *(mean_and_cov(each).replace("CoV ", "") for each in entry.subgroups),
-        ]
+        [_label(entry, context), *(mean_with_cov(each, ".3f") for each in entry.subgroups)]
         for entry in entries
     ]
     labels = part.specimens.subgroup or ()

@@ -61,7 +61,7 @@ def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) ->
     yield Paragraph(f"The equation for {symbol} has the form", "lead-in")
     yield _display(expression.parse(output.equation), glossary)
     yield from _terms(fit, output, context)
-    plain = output.at_face_value if output.method != "least-squares" else None
+    plain = output.least_squares
     advised = {output.advice.here, output.advice.elsewhere} if output.advice else set()
     versions = {"refitted": (output.equation, output.rounded_coefficients)}
     if plain and "least-squares" in advised:

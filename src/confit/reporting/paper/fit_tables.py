@@ -41,7 +41,6 @@ def estimates(output: OutputFit) -> Mapping[str, Coefficient]:
 def coefficients(
     fit: Fit, output: OutputFit, equation: str, with_update: bool, glossary: Glossary
 ) -> Table:
-    plain, is_plain = output.at_face_value, output.method == "least-squares"
     entries, updated = estimates(output), output.updated_coefficients if with_update else {}
     columns: dict[str, dict[str, str]] = {}
     if any(each.published is not None for each in entries.values()):
@@ -58,7 +57,7 @@ def coefficients(
             for name, each in entries.items()
             if each.interval
         }
-    if plain and not is_plain:
+    if plain := output.least_squares:
         columns["Least squares"] = dict(plain.rounded_coefficients)
     if updated:
         columns["Updated"] = dict(updated)
@@ -92,12 +91,12 @@ def coefficients(
 
 
 def accuracy(fit: Fit, output: OutputFit, with_update: bool, glossary: Glossary) -> Table:
-    plain, own = output.face_value, label(output)
+    plain, own = output.least_squares, label(output)
     kinds: dict[str, Accuracy | None] = {
         "Published": output.published_statistics,
         own: output.statistics,
         f"{own}, cross-validated": output.validation if output.validation.n else None,
-        "Least squares": plain.statistics if plain and output.method != "least-squares" else None,
+        "Least squares": plain.statistics if plain else None,
     }
     if with_update and output.update:
         kinds["Updated"] = output.update.statistics

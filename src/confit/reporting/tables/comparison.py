@@ -12,7 +12,7 @@ from confit.jobs.compare.entries import MERGED_FOLDS, MOST_FOLDS
 from confit.models.kinds import GRADES
 from confit.prose import counted, listed
 from confit.reporting.shown_units import equation_units
-from confit.reporting.tables.table import Table, shown_columns, with_unit
+from confit.reporting.tables.table import Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.digits import UNKNOWN, fixed, significant
@@ -75,10 +75,8 @@ def assessment(part: Ranking) -> list[Table]:
     for title, entries in ((first, published + own), ("Cross-validated refits", refits)):
         if entries:
             rows = [_row(part, entry) for entry in entries]
-            sides = "".join("l" if key in _WORDS else "r" for key in rows[0])
-            cells = [list(row.values()) for row in rows]
             note = _UNSEEN * any(each.proposed and each.variant == "refitted" for each in entries)
-            tables.append(Table(f"{title} of {subject(part)}", list(rows[0]), cells, sides, note))
+            tables.append(of_rows(f"{title} of {subject(part)}", rows, note, _WORDS))
     return tables
 
 
@@ -146,23 +144,27 @@ def accuracy_by_study(part: Ranking, entry: RankedModel) -> dict[str, Accuracy]:
     }
 
 
+def mean_with_cov(found: Accuracy, cov_format: str = ".2f") -> str:
+    return f"{fixed(found.mean_ratio, '.2f')} ({fixed(found.cov_ratio, cov_format)})"
+
+
 def by_study(part: Ranking) -> Table | None:
     if not (part.groups and part.specimens.group):
         return None
     models = leading(part)
-
-    def cell(found: Accuracy) -> str:
-        return f"{fixed(found.mean_ratio, '.2f')} ({fixed(found.cov_ratio, '.2f')})"
-
     columns = [accuracy_by_study(part, entry) for entry in models]
     rows = [
         ["Coefficients", "", *(entry.variant for entry in models)],
         ["Grade", "", *(entry.grade or UNKNOWN for entry in models)],
         *(
-            [study, str(part.specimens.group.count(study)), *(cell(c[study]) for c in columns)]
+            [
+                study,
+                str(part.specimens.group.count(study)),
+                *(mean_with_cov(c[study]) for c in columns),
+            ]
             for study in columns[0]
         ),
-        ["All studies", str(part.n), *map(cell, models)],
+        ["All studies", str(part.n), *map(mean_with_cov, models)],
     ]
     note = "Mean (CoV) of test/predicted. A refit predicts each study without having seen it."
     header = ["Study", "n", *map(cited, models)]
@@ -177,7 +179,7 @@ def by_subgroup(part: Ranking) -> Table | None:
         [
             (entry.citation or entry.name)
             + ", refitted" * (entry.variant == "refitted" and not entry.proposed),
-            *(f"{fixed(s.mean_ratio, '.2f')} ({fixed(s.cov_ratio, '.2f')})" for s in shown),
+            *map(mean_with_cov, shown),
         ]
         for entry in models
         if (shown := entry.subgroups[:_MOST_SUBGROUPS])

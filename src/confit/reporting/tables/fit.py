@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from confit.reporting.shown_units import equation_units
-from confit.reporting.tables.table import SHOWN_ROWS, Table, shown_columns, with_unit
+from confit.reporting.tables.table import SHOWN_ROWS, Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy, Fractiles
 from confit.results.digits import UNKNOWN, fixed, p_text, significant, to_uncertainty
 from confit.results.fit import Fit, OutputFit, QuantityLabel
@@ -51,10 +51,6 @@ def coefficient_cells(output: OutputFit, profiled: bool = False) -> list[dict[st
     return rows
 
 
-def _of_cells(title: str, rows: list[dict[str, str]], note: str) -> Table:
-    return Table(title, list(rows[0]), [list(row.values()) for row in rows], note=note)
-
-
 def coefficients(fit: Fit, output: OutputFit) -> Table:
     """What these tests say, or the calibration's own values if least squares could not be made."""
     shown = output.at_face_value or output
@@ -66,16 +62,16 @@ def coefficients(fit: Fit, output: OutputFit) -> Table:
     rows = coefficient_cells(shown, fit.recipe.profile)
     if output.method != shown.method:
         rows = [{"Least squares" if k == "Refitted" else k: v for k, v in r.items()} for r in rows]
-    return _of_cells(f"Coefficients for {output.name}", rows, note + equation_units())
+    return of_rows(f"Coefficients for {output.name}", rows, note + equation_units())
 
 
 def across_laboratories(output: OutputFit) -> Table | None:
     """The calibration's own coefficients, if they or their errors differ from those above."""
     title = f"Coefficients for {output.name}, allowing for laboratories"
-    if output.face_value and output.method != "least-squares":
+    if output.least_squares:
         factor = f" {output.factor} multiplies the whole equation." if output.factor else ""
         note = f"{METHODS[output.method]}{factor} These are the values that are saved."
-        return _of_cells(title, coefficient_cells(output), note)
+        return of_rows(title, coefficient_cells(output), note)
     if not (output.face_value and output.validation.groups):
         return None
     rows = [
@@ -91,7 +87,7 @@ def across_laboratories(output: OutputFit) -> Table | None:
     note = "The same values, as estimates for all laboratories."
     if any(e.interval and e.interval == e.bootstrap_interval for e in output.coefficients.values()):
         note += " The intervals come from resampling whole studies."
-    return _of_cells(title, rows, note) if rows else None
+    return of_rows(title, rows, note) if rows else None
 
 
 def movements(output: OutputFit) -> Table | None:
@@ -118,11 +114,11 @@ def movements(output: OutputFit) -> Table | None:
 
 
 def accuracy(fit: Fit, output: OutputFit) -> Table:
-    validation, plain = output.validation, output.face_value
+    validation, plain = output.validation, output.least_squares
     kinds: dict[str, Accuracy | None] = {
         "Published": output.published_statistics,
         "One at a time": output.one_at_a_time_statistics,
-        "Least squares": plain.statistics if plain and output.method != "least-squares" else None,
+        "Least squares": plain.statistics if plain else None,
         output.label: output.statistics,
         f"{output.label}, cross-validated": validation,
     }
@@ -290,8 +286,8 @@ def verdict_sentence(output: OutputFit) -> str:
     if output.verdict == "reproduced":
         return "Published and refitted equations agree within 0.5% on every row."
     gap = output.largest_difference
-    face, p_value = output.face_value, output.face_value.p_value if output.face_value else None
-    refit = "least-squares" if face and output.method != "least-squares" else output.label.lower()
+    p_value = output.face_value.p_value if output.face_value else None
+    refit = "least-squares" if output.least_squares else output.label.lower()
     size = "" if gap is None else f"Published and {refit} predictions differ by up to {gap:.1%}"
     basis = "" if p_value is None else f" (F test, {p_text(p_value)})"
     if output.verdict == "consistent":

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from confit.models.catalogue import all_models
-from confit.prose import counted
+from confit.prose import counted, joined_by_and
 from confit.reporting.blocks import Blocks, Heading, Paragraph, Section
 from confit.reporting.tables.fit import coefficient_cells
 from confit.reporting.tables.table import Table
@@ -55,8 +55,7 @@ def _tally(outcomes: Sequence[str | None], noun: str, kind: str = "") -> str:
         return ""
     if len(outcomes) == 1:
         return f"The one {noun}{kind} {_OUTCOMES[outcomes[0]][0]}."
-    joined = parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
-    return f"Of {counted(len(outcomes), noun)}{kind}, {joined}."
+    return f"Of {counted(len(outcomes), noun)}{kind}, {joined_by_and(parts)}."
 
 
 def headline(reproduction: Findings) -> str:
@@ -128,13 +127,14 @@ def _mean_and_cov(found: Accuracy | None, rows: int) -> str:
 
 
 def _overview(title: str, fits: Sequence[Fit]) -> Table:
-    rows = []
+    rows, is_partial = [], False
     for fit in fits:
         gaps = [each.largest_difference for each in fit.outputs.values()]
         largest = max((gap for gap in gaps if gap is not None), default=None)
         kinds: list[Accuracy | None] = [None] * 3
         if first := fit.first:
             kinds = [first.published_statistics, first.statistics, first.validation]
+        is_partial |= any(found and 0 < found.n < fit.n for found in kinds)
         cells = [fit.id, fit.verdict or UNKNOWN, str(fit.n), fixed(largest, ".1%")]
         rows.append(cells + [_mean_and_cov(found, fit.n) for found in kinds])
     header = ["Equation", "Verdict", "n", "Largest gap", "Published", "Refitted"]
@@ -143,7 +143,7 @@ def _overview(title: str, fits: Sequence[Fit]) -> Table:
         "The last three columns give the mean / CoV of test/predicted. Cross-validated is the "
         "refit on tests that it was not fitted to."
     )
-    if any(cell.endswith(")") for row in rows for cell in row):
+    if is_partial:
         note += " Where a cell has its own n, the equation gives no value for the other rows."
     return Table(title, header, rows, "llr", note)
 

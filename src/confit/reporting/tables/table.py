@@ -1,7 +1,7 @@
 """The Table type."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from confit.results.digits import UNKNOWN, significant
@@ -22,6 +22,14 @@ class Table(NamedTuple):
 
     def aligned(self) -> str:
         return self.alignment.ljust(len(self.header), self.alignment[-1])[: len(self.header)]
+
+
+def of_rows(
+    title: str, rows: Sequence[Mapping[str, str]], note: str = "", words: Collection[str] = ()
+) -> Table:
+    """From each row's cells by heading. The columns of `words` hold text; by default, the first."""
+    sides = "".join("l" if heading in words else "r" for heading in rows[0]) if words else "lr"
+    return Table(title, list(rows[0]), [list(row.values()) for row in rows], sides, note)
 
 
 def with_unit(
