@@ -1,5 +1,6 @@
 """The tables of a comparison, what their columns mean, and what it comes to."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -157,12 +158,8 @@ def by_study(part: Ranking) -> Table | None:
         ["Coefficients", "", *(entry.variant for entry in models)],
         ["Grade", "", *(entry.grade or UNKNOWN for entry in models)],
         *(
-            [
-                study,
-                str(part.specimens.group.count(study)),
-                *(mean_with_cov(c[study]) for c in columns),
-            ]
-            for study in columns[0]
+            [study, str(count), *(mean_with_cov(each[study]) for each in columns)]
+            for study, count in Counter(part.specimens.group).items()
         ),
         ["All studies", str(part.n), *map(mean_with_cov, models)],
     ]
