@@ -16,11 +16,10 @@ from confit.jobs.predict.predictor import Predictor
 from confit.models.catalogue import all_models
 from confit.models.equation import Equation
 from confit.models.model import Model
-from confit.reporting.calculator.content import Calculator, calculator_of
+from confit.reporting.calculator.content import Calculator, calculator_of, steps_of
 from confit.reporting.calculator.sheet import write_calculator
-from confit.reporting.calculator.steps import steps_of
 from confit.reporting.shown_units import shown_in
-from confit.reporting.spreadsheets import to_xlsx
+from confit.reporting.table_files import to_xlsx
 from confit.reporting.workbook import workbook
 
 KSI = 6.894757293168361  # MPa; NIST Special Publication 811 gives 6.894757

@@ -47,18 +47,15 @@ def _output_grades(model: Model) -> dict[str, Grade]:
     return {output: model.grade_of(output) for output in model.outputs}
 
 
-def _exceptions(grade: Grade, outputs: Mapping[str, Grade]) -> dict[Grade, list[str]]:
-    """The outputs whose grade is not the model's, by their own grade."""
-    found: dict[Grade, list[str]] = {}
-    for output, own in outputs.items():
-        if own != grade:
-            found.setdefault(own, []).append(output)
-    return found
+def _by_grade(grade: Grade, outputs: Mapping[str, Grade]) -> dict[Grade, list[str]]:
+    """The outputs of each grade. The model's own grade comes first, even if none has it."""
+    grades = dict.fromkeys([grade, *outputs.values()])
+    return {each: [name for name in outputs if outputs[name] == each] for each in grades}
 
 
 def _grade_cell(grade: Grade, outputs: Mapping[str, Grade]) -> str:
-    others = [f"{', '.join(names)} {own}" for own, names in _exceptions(grade, outputs).items()]
-    return "; ".join([grade, *others])
+    _, *others = _by_grade(grade, outputs).items()
+    return "; ".join([grade, *(f"{', '.join(names)} {own}" for own, names in others)])
 
 
 def grade_text(model: Model) -> str:
@@ -67,14 +64,10 @@ def grade_text(model: Model) -> str:
 
 
 def _grade_remarks(model: Model) -> list[str]:
-    others = _exceptions(model.grade, _output_grades(model))
-    if not others:
+    found = _by_grade(model.grade, _output_grades(model))
+    if len(found) == 1:
         return [f"Grade: {GRADES[model.grade]}."]
-    rest = [output for output in model.outputs if model.grade_of(output) == model.grade]
-    return [
-        f"Grade of {listed(names)}: {GRADES[grade]}."
-        for grade, names in {model.grade: rest, **others}.items()
-    ]
+    return [f"Grade of {listed(names)}: {GRADES[grade]}." for grade, names in found.items()]
 
 
 def by_name(models: Iterable[Model]) -> list[Model]:
@@ -82,23 +75,15 @@ def by_name(models: Iterable[Model]) -> list[Model]:
 
 
 def models_by_kind(models: list[Json]) -> list[Table]:
-    tables = []
-    for kind, title in KINDS.items():
-        rows = [
-            [
-                m["name"],
-                m["title"],
-                ", ".join(m["outputs"][:3]),
-                _grade_cell(m["grade"], m["output_grades"]),
-            ]
-            for m in models
-            if m["kind"] == kind
-        ]
-        if rows:
-            tables.append(
-                Table(f"{title} ({kind})", ["Model", "What it is", "Gives", "Grade"], rows, "l")
-            )
-    return tables
+    rows: dict[str, list[list[str]]] = {}
+    for m in models:
+        gives, grade = ", ".join(m["outputs"][:3]), _grade_cell(m["grade"], m["output_grades"])
+        rows.setdefault(m["kind"], []).append([m["name"], m["title"], gives, grade])
+    return [
+        Table(f"{title} ({kind})", ["Model", "What it is", "Gives", "Grade"], rows[kind], "l")
+        for kind, title in KINDS.items()
+        if kind in rows
+    ]
 
 
 GRADES_EXPLAINED = (

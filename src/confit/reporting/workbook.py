@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TypeAlias
 
 from confit.reporting.calculator.content import calculator_of
 from confit.reporting.calculator.sheet import write_calculator
 from confit.reporting.shown_units import equation_units, shown_in
-from confit.reporting.spreadsheets import Columns, SheetWriter, as_columns, to_xlsx
+from confit.reporting.table_files import Columns, SheetWriter, as_columns, to_xlsx
 from confit.reporting.tables.comparison import (
     accuracy_by_study,
     comparison_columns,
@@ -21,6 +22,8 @@ from confit.results.fit import Coefficient, Fit, OutputFit
 from confit.results.json_format import to_json
 from confit.results.reproduction import Findings
 from confit.units import display_unit
+
+_Rows: TypeAlias = list[dict[str, object]]
 
 _COMPARISON_SHEETS = (
     "Published",
@@ -92,24 +95,15 @@ _FORMATS = {_HEADINGS[key]: "0.000" for key in _RATIOS} | {
 
 def workbook(result: Fit | Ranking | Findings) -> bytes:
     with shown_in(result):
-        return to_xlsx(_sheets(result), _FORMATS)
+        if isinstance(result, Ranking):
+            return to_xlsx(_comparison_sheets(result), _FORMATS)
+        sheets: list[tuple[str, Columns | SheetWriter]] = list(_fit_sheets(result).items())
+        if isinstance(result, Fit) and result.outputs:
+            sheets.insert(1, ("Calculator", partial(write_calculator, calculator_of(result))))
+        return to_xlsx(dict(sheets), _FORMATS)
 
 
-def _sheets(result: Fit | Ranking | Findings) -> Mapping[str, Columns | SheetWriter]:
-    match result:
-        case Fit():
-            first, *others = _fit_sheets([result], several=False).items()
-            if not result.outputs:
-                return dict([first, *others])
-            calculator = partial(write_calculator, calculator_of(result))
-            return dict([first, ("Calculator", calculator), *others])
-        case Ranking():
-            return _comparison_sheets(result)
-        case Findings():
-            return _fit_sheets(result.fits, several=True)
-
-
-def _headed(rows: Sequence[Mapping[str, object]]) -> Columns:
+def _headed(rows: _Rows) -> Columns:
     """Under headings in words, and without the columns that are empty."""
     return {
         _HEADINGS.get(key) or key.replace("_", " ").capitalize(): [
@@ -132,7 +126,7 @@ def _accuracy(found: Accuracy, unit: str | None, output: str) -> dict[str, objec
 
 def _subgroup_rows(
     subgroups: Sequence[Subgroup], unit: str | None, output: str, about: Mapping[str, object]
-) -> list[dict[str, object]]:
+) -> _Rows:
     rows = [_accuracy(each, unit, output) for each in subgroups]
     return [
         {"subgroup": row["name"], **about}
@@ -143,7 +137,7 @@ def _subgroup_rows(
 
 def _comparison_sheets(main: Ranking) -> dict[str, Columns]:
     """Each sheet but those of predictions holds every output and shape, one under another."""
-    rows: dict[str, list[dict[str, object]]] = {title: [] for title in _COMPARISON_SHEETS}
+    rows: dict[str, _Rows] = {title: [] for title in _COMPARISON_SHEETS}
     predictions = {}
     for part in main.parts:
         about = {"output": part.output, "shape": part.shape}
@@ -161,17 +155,10 @@ def _comparison_sheets(main: Ranking) -> dict[str, Columns]:
             ]
             rows["By subgroup"] += _subgroup_rows(entry.subgroups, unit, part.output, model | about)
         for entry in leading(part):
-            model = {"model": entry.name, "variant": entry.variant}
-            rows["By study"] += [
-                {
-                    "study": study,
-                    **model,
-                    **_accuracy(found, unit, part.output),
-                    "grade": entry.grade,
-                    **about,
-                }
-                for study, found in accuracy_by_study(part, entry).items()
-            ]
+            for study, found in accuracy_by_study(part, entry).items():
+                line = {"study": study, "model": entry.name, "variant": entry.variant}
+                line |= _accuracy(found, unit, part.output)
+                rows["By study"].append({**line, "grade": entry.grade, **about})
         rows["Left out"] += [to_json(row) | about for row in part.dropped]
         title = "Predictions" if part is main else f"Predictions {part.output} {part.shape or ''}"
         predictions[title] = comparison_columns(part, part.models)
@@ -183,9 +170,8 @@ def _comparison_sheets(main: Ranking) -> dict[str, Columns]:
 def _coefficient_row(fit: Fit, name: str, entry: Coefficient) -> dict[str, object]:
     output = next((each for each in fit.outputs.values() if name in each.coefficients), None)
     plain = output.at_face_value if output else None
-    shown = (
-        plain.coefficients[name] if plain and output and output.method == "least-squares" else entry
-    )
+    by_least_squares = output and output.method == "least-squares"
+    shown = plain.coefficients[name] if plain and by_least_squares else entry
     low, high = shown.interval or (None, None)
     row: dict[str, object] = {
         "fit": fit.id,
@@ -210,7 +196,7 @@ def _coefficient_row(fit: Fit, name: str, entry: Coefficient) -> dict[str, objec
     return row
 
 
-def _design_rows(fit: Fit, output: OutputFit) -> list[dict[str, object]]:
+def _design_rows(fit: Fit, output: OutputFit) -> _Rows:
     if output.design is None:
         return []
     factor, unit = display_unit(fit.model.unit_of(output.name), output.name)
@@ -224,9 +210,9 @@ def _design_rows(fit: Fit, output: OutputFit) -> list[dict[str, object]]:
     ]
 
 
-def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
-    coefficients, statistics, designs, predictions = [], [], [], {}
-    subgroups: list[dict[str, object]] = []
+def _fit_sheets(result: Fit | Findings) -> dict[str, Columns]:
+    fits = result.fits if isinstance(result, Findings) else [result]
+    coefficients, statistics, subgroups, designs, predictions = [], [], [], [], {}
     for fit in fits:
         coefficients += [_coefficient_row(fit, *each) for each in fit.coefficients.items()]
         for name, output in fit.outputs.items():
@@ -242,7 +228,7 @@ def _fit_sheets(fits: Sequence[Fit], several: bool) -> dict[str, Columns]:
                 for kind, found in kinds.items()
                 if found
             ]
-            title = f"{fit.id} {name}" if several else f"Predictions {name}"
+            title = f"Predictions {name}" if fit is result else f"{fit.id} {name}"
             predictions[title] = specimen_columns(fit, output)
             subgroups += _subgroup_rows(output.subgroups, unit, name, {"output": name})
             designs += _design_rows(fit, output)

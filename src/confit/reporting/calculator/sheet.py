@@ -9,9 +9,9 @@ from xlsxwriter.utility import xl_col_to_name
 
 from confit.models import expression
 from confit.models.model import RANGE_SLACK, Model, outside
-from confit.reporting.calculator.content import Calculator
+from confit.reporting.calculator.content import AS_COMPUTED, Calculator
 from confit.reporting.calculator.formulas import formula, literal
-from confit.reporting.spreadsheets import HEADING, Styles, number_format
+from confit.reporting.table_files import HEADING, Styles, number_format
 from confit.reporting.typeset import condition_in_words, is_condition
 from confit.units import display_unit
 
@@ -60,16 +60,12 @@ class _Grid:
         }
         for i, name in enumerate(self.steps.coefficients, first_coefficient):
             self._values[name] = f"$B${i}"
+        self.formulas = [self._formula(column) for column in self.columns]
 
     def _cell(self, column: _Column) -> str:
         return self._letters[column.role, column.name] + _ROW
 
-    def _guarded(self, tree: expression.Node, text: str) -> str:
-        """Empty until each input is a number, since a spreadsheet takes an empty cell as 0."""
-        cells = [self._cells[name] for name in self.steps.inputs_behind(tree)]
-        return f'IF(COUNT({",".join(cells)})<{len(cells)},"",{text})' if cells else text
-
-    def formula(self, column: _Column) -> str:
+    def _formula(self, column: _Column) -> str:
         if column.role == "input":
             return ""
         if column.role == "check":
@@ -81,7 +77,9 @@ class _Grid:
             text = f"({text})*{literal(column.factor)}"
         if column.role == "output":
             text = f'IFERROR({text},"no value")'
-        text = self._guarded(tree, text)
+        # It is empty until each input is a number, since a spreadsheet takes an empty cell as 0.
+        if cells := [self._cells[name] for name in self.steps.inputs_behind(tree)]:
+            text = f'IF(COUNT({",".join(cells)})<{len(cells)},"",{text})'
         if column.role == "default":
             typed, last = self._cell(column._replace(role="input")), len(self.steps.inputs)
             unused = f"COUNT(B{_ROW}:{xl_col_to_name(last)}{_ROW})=0"
@@ -142,25 +140,17 @@ def _columns(calculator: Calculator) -> list[_Column]:
         for each in inputs
         if each.name in steps.defaults
     ]
-    terms = [
-        _Column(
-            "term",
-            name,
-            _term_meaning(model, name),
-            unit=model.quantity(name.removesuffix(", as computed")).unit or "",
-        )
-        for name in steps.terms
-    ]
+    terms = [_term_column(model, name) for name in steps.terms]
     outputs = [shown("output", name, "predicted") for name in steps.outputs]
     return [*inputs, *outputs, _Column("check", "Range check", ""), *defaults, *terms]
 
 
-def _term_meaning(model: Model, name: str) -> str:
-    if (text := model.terms.get(name)) is None:
-        return "working"
-    if is_condition(text):
-        return condition_in_words(model.quantity(name).meaning) or f"1 if {text}, and 0 otherwise"
-    return f"= {text}"
+def _term_column(model: Model, name: str) -> _Column:
+    quantity, text = model.quantity(name.removesuffix(AS_COMPUTED)), model.terms.get(name)
+    meaning = "working" if text is None else f"= {text}"
+    if text is not None and is_condition(text):
+        meaning = condition_in_words(quantity.meaning) or f"1 if {text}, and 0 otherwise"
+    return _Column("term", name, meaning, unit=quantity.unit or "")
 
 
 def _stored(calculator: Calculator, given: Mapping[str, float]) -> dict[tuple[str, str], Any]:
@@ -200,14 +190,13 @@ def write_calculator(calculator: Calculator, sheet: Any, style: Styles) -> None:
     if steps.outputs:
         top = row + 1 + (len(steps.coefficients) + 2 if steps.coefficients else 0)
         grid = _Grid(calculator, first_coefficient=row + 3, names_row=top + 2)
-        formulas = [grid.formula(column) for column in grid.columns]
-        if max(map(len, formulas)) >= _LONGEST_FORMULA:
+        if max(map(len, grid.formulas)) >= _LONGEST_FORMULA:
             _paragraph(sheet, row, "This is too long for a cell. Use confit predict.", plain)
             return
         _write_coefficients(calculator, sheet, style, row + 1)
         _write_headings(grid, sheet, style, top)
         last = max(len(steps.inputs) + len(steps.outputs) + 1, last)
-        row = _write_rows(calculator, grid, formulas, sheet, style, top + 5)
+        row = _write_rows(calculator, grid, sheet, style, top + 5)
     else:
         sheet.set_column(1, _TEXT_COLUMNS, _WIDTH)
     row += 1
@@ -230,7 +219,7 @@ def _paragraph(sheet: Any, row: int, text: str, look: Any) -> int:
 
 
 def _write_coefficients(calculator: Calculator, sheet: Any, style: Styles, top: int) -> None:
-    coefficients, published = calculator.steps.coefficients, calculator.published or {}
+    coefficients, published = calculator.steps.coefficients, calculator.published
     if not coefficients:
         return
     sheet.write_string(top, 0, "Coefficient", style(**HEADING))
@@ -265,14 +254,12 @@ def _write_headings(grid: _Grid, sheet: Any, style: Styles, top: int) -> None:
                     sheet.write_number(top + i, j, shown, look)
 
 
-def _write_rows(
-    calculator: Calculator, grid: _Grid, formulas: list[str], sheet: Any, style: Styles, top: int
-) -> int:
+def _write_rows(calculator: Calculator, grid: _Grid, sheet: Any, style: Styles, top: int) -> int:
     rows = [(label, _stored(calculator, given)) for label, given in calculator.examples]
     rows += [("", _stored(calculator, {}))] * EMPTY_ROWS
     for row, (label, _) in enumerate(rows, top):
         sheet.write_string(row, 0, label, style(**_TYPED, num_format="@"))
-    for j, (column, text) in enumerate(zip(grid.columns, formulas, strict=True), 1):
+    for j, (column, text) in enumerate(zip(grid.columns, grid.formulas, strict=True), 1):
         cells = [stored.get((column.role, column.name), "") for _, stored in rows]
         cells = [cell if isinstance(cell, str) else cell * column.factor for cell in cells]
         sizes = [abs(cell) for cell in cells if not isinstance(cell, str) and cell]

@@ -1,4 +1,4 @@
-"""Parity, residuals and coefficient intervals."""
+"""How a fit agrees with its tests: its curve or surface, parity, residuals and intervals."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 
 from confit.arrays import Array
 from confit.inference.statistics import accuracy, ratios
-from confit.reporting.figures import canvas
+from confit.models.equation import Equation
+from confit.prose import variable
+from confit.reporting.figures import canvas, fit_graph
 from confit.reporting.figures.canvas import Drawing
-from confit.reporting.figures.fit_curve import fit_drawings
-from confit.reporting.figures.layout import Entries, Panels, note
-from confit.reporting.figures.view import View
+from confit.reporting.figures.fit_graph import Graph, View
+from confit.reporting.figures.layout import Entries, Panels, note, ticks
 from confit.results.digits import fixed, significant
 from confit.results.fit import Fit, OutputFit
 
@@ -22,7 +23,12 @@ _REACH = 3.5  # half-widths of an interval that the coefficient figure shows
 
 @np.errstate(all="ignore")
 def drawings_of(fit: Fit, output: OutputFit) -> list[Drawing]:
-    view = View(output, fit.model).at_face_value()
+    view, with_bands = View(output, fit.model).at_face_value(), not fit.recipe.no_bands
+    drawings = _interaction_drawings(view, with_bands) if view.equation.implicit else []
+    if found := fit_graph.along_one_input(view, with_bands):
+        make, caption = found
+        panels = Panels([partial(_graph, make(), output.specimens.subgroup)])
+        drawings.append(Drawing("fit", caption, panels))
     paint = partial(
         parity,
         tests=view.tests,
@@ -32,16 +38,10 @@ def drawings_of(fit: Fit, output: OutputFit) -> list[Drawing]:
         axis=partial(view.axis, view.equation.output),
         alone=view.names[0],
     )
-    drawings = [
-        *fit_drawings(view, not fit.recipe.no_bands),
-        Drawing(
-            "parity",
-            "Measured against predicted values, with dotted lines at ±20%.",
-            Panels([paint], 1),
-        ),
-    ]
-    inputs = [key for key in view.inputs if key in (*view.model.inputs, view.model.abscissa)]
-    if inputs := [key for key in inputs if np.ptp(view.inputs[key]) > 0]:
+    caption = "Measured against predicted values, with dotted lines at ±20%."
+    drawings.append(Drawing("parity", caption, Panels([paint], 1)))
+    own = (*view.model.inputs, view.model.abscissa)
+    if inputs := [key for key, values in view.inputs.items() if key in own and np.ptp(values) > 0]:
         wide = len(inputs) > 2
         panels = Panels(
             [partial(_residuals, view, name) for name in inputs],
@@ -61,10 +61,80 @@ def drawings_of(fit: Fit, output: OutputFit) -> list[Drawing]:
     return drawings
 
 
+def _interaction_drawings(view: View, with_bands: bool) -> list[Drawing]:
+    graph, bands, remark = fit_graph.interaction(view).as_shown(with_bands)
+    bands += " for a section with the median properties" if bands else ""
+    caption = f"The interaction curve{bands}.{remark}"
+    curve = Drawing("interaction", caption, Panels([partial(_graph, graph, None)]))
+    if "Y" not in view.equation.shorthand:
+        return [curve]
+    surface = "The refitted surface (shaded), the published one (dashed) and the tests, for Z ≥ 0."
+    return [
+        curve._replace(caption=f"{caption} Only the tests with {variable('Y')} = 0 are shown."),
+        Drawing("surface", surface, Panels([partial(_surface, view)], solid=True)),
+    ]
+
+
+def _graph(graph: Graph, subgroups: Sequence[str] | None, ax: Axes) -> Entries:
+    if subgroups:
+        entries = canvas.points(ax, *graph.tests, subgroups, "")
+    else:
+        circles = canvas.marks("o", len(graph.tests[0]))
+        [rings] = ax.plot(*graph.tests, color="0.15", markerfacecolor="none", zorder=1.5, **circles)
+        entries = [(rings, "Data")]
+    entries.append((ax.plot(*graph.refitted, **canvas.line(0))[0], graph.names[0]))
+    if graph.beside:
+        entries.append((ax.plot(*graph.beside, **canvas.line(2, ":", 1.15))[0], graph.names[1]))
+    if graph.published:
+        entries.append((ax.plot(*graph.published, **canvas.line(1, "--"))[0], "Published"))
+    for edges, alpha, words in (
+        (graph.mean_band, 0.2 if canvas.in_grey() else 0.28, "95% band, mean"),
+        (graph.test_band, 0.08 if canvas.in_grey() else 0.1, "95% band, new test"),
+    ):
+        if graph.has(edges):
+            low, high = map(np.column_stack, edges)
+            outline = np.vstack([low, high[::-1]])
+            outline = outline[np.isfinite(outline).all(axis=1)]
+            [band] = ax.fill(*outline.T, color=canvas.colour(0), alpha=alpha, lw=0)
+            entries.append((band, words))
+    (left, right), (bottom, top) = graph.limits()
+    ax.set_xlim(max(ax.get_xlim()[0], left), min(ax.get_xlim()[1], right))
+    ax.set_ylim(max(ax.get_ylim()[0], bottom), min(ax.get_ylim()[1], top))
+    ax.set(xlabel=graph.x_label, ylabel=graph.y_label)
+    return entries
+
+
+def _surface(view: View, ax: Any) -> Entries:
+    data = fit_graph.coordinates(view, view.inputs, view.tests)
+    plain = Equation("Z", view.equation.text, view.equation.coefficients)
+    x, y = np.meshgrid(*(np.linspace(0, data[name].max() or 1, 21) for name in "XY"))
+    top = max(1.2, data["Z"].max())
+
+    def heights(coefficients: Any) -> Array:
+        z = plain.predict({"X": x, "Y": y, **coefficients})
+        return np.where((z >= 0) & (z <= top), z, np.nan)
+
+    shade = {"color": canvas.colour(0), "alpha": 0.2 if canvas.in_grey() else 0.35}
+    ax.plot_surface(x, y, heights(plain.coefficients), lw=0, shade=False, **shade)
+    if view.published:
+        dashed = canvas.line(1, "--", 0.45)
+        ax.plot_wireframe(x, y, heights(view.published), rstride=2, cstride=2, **dashed)
+    ax.plot(data["X"], data["Y"], data["Z"], color="0.15", **canvas.marks("o", 0, 0.5))
+    ax.view_init(20, 40)
+    ax.set_zlim(0, top)
+    for name, axis in zip("XYZ", (ax.xaxis, ax.yaxis, ax.zaxis), strict=True):
+        axis.set_label_text(view.symbol(name))
+        axis.set_rotate_label(False)
+        # Two scales meet at each corner, so the far ends have no ticks.
+        end = axis.get_view_interval()[1]
+        axis.set_ticks([each for each in ticks(4).tick_values(0, end) if 0 <= each < 0.9 * end])
+    note(ax, [fit_graph.coordinate_title(view, name) for name in "XYZ"], symbols=True)
+    return []
+
+
 def _crosses(ax: Axes, x: Array, y: Array) -> tuple[Any, str]:
-    return ax.plot(x, y, color="0.55", zorder=1.5, **canvas.marks("x", len(x), 0.85))[
-        0
-    ], "Published"
+    [crosses] = ax.plot(x, y, color="0.55", zorder=1.5, **canvas.marks("x", len(x), 0.85))
+    return crosses, "Published"
 
 
 def diagonals(ax: Axes, low: float, high: float) -> tuple[Any, str]:
@@ -82,29 +152,28 @@ def parity(
     predictions: Array,
     published: Array | None,
     groups: Sequence[str] | None,
-    axis: Callable[[Array, str], tuple[str, float]],
+    axis: Callable[[Array], tuple[str, float]],
     alone: str,
 ) -> Entries:
-    """`axis(values, prefix)` gives a label and a factor."""
+    """`axis(values)` gives a label and a factor. Points without `groups` are named `alone`."""
     both = np.concatenate([tests, predictions])
-    (x_label, factor), (y_label, _) = (axis(both, prefix) for prefix in ("Predicted ", "Test "))
+    label, factor = axis(both)
     entries = canvas.points(ax, predictions * factor, tests * factor, groups, alone)
-    if published is not None:
-        entries.append(_crosses(ax, published * factor, tests * factor))
     low, high = np.nanmin(both) * factor, np.nanmax(both) * factor
+    lines = [f"Test/predicted, n = {len(tests)}", _statistics(alone, tests, predictions)]
     if published is not None:  # which is shown too, unless it would squeeze the rest
-        near = published[np.abs(published * factor - (low + high) / 2) <= high - low] * factor
+        x = published * factor
+        entries.append(_crosses(ax, x, tests * factor))
+        lines.append(_statistics("Published", tests, published))
+        near = x[np.abs(x - (low + high) / 2) <= high - low]
         low, high = near.min(initial=low), near.max(initial=high)
     room = 0.08 * ((high - low) or abs(high) or 1)
     entries.append(diagonals(ax, low - room if low < 0 else max(low - room, 0), high + room))
-    lines = [f"Test/predicted, n = {len(tests)}", _statistics(alone, tests, predictions)]
-    if published is not None:
-        lines.append(_statistics("Published", tests, published))
-        left, right = ax.get_xlim()
-        if hidden := ((published * factor < left) | (published * factor > right)).sum():
-            lines.append(f"{hidden} published off scale")
+    left, right = ax.get_xlim()
+    if published is not None and (hidden := ((x < left) | (x > right)).sum()):
+        lines.append(f"{hidden} published off scale")
     note(ax, lines)
-    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.set(xlabel=f"Predicted {label}", ylabel=f"Test {label}")
     return entries
 
 
@@ -124,18 +193,14 @@ def _residuals(view: View, name: str | None, ax: Axes) -> Entries:
     y_label, factor = ("Test / predicted", 1.0)
     if not relative:
         y_label, factor = view.axis(view.equation.output, tests - view.refitted, "Error in ")
-
-    def errors(predicted: Array) -> Array:
-        return ratios(tests, predicted) if relative else (tests - predicted) * factor
-
-    x_label, x_factor = (
-        view.axis(name, view.inputs[name])
-        if name
-        else view.axis(view.equation.output, view.refitted, "Predicted ")
-    )
+    if name:
+        x_label, x_factor = view.axis(name, view.inputs[name])
+    else:
+        x_label, x_factor = view.axis(view.equation.output, view.refitted, "Predicted ")
 
     def place(predicted: Array) -> tuple[Array, Array]:
-        return (view.inputs[name] if name else predicted) * x_factor, errors(predicted)
+        errors = ratios(tests, predicted) if relative else (tests - predicted) * factor
+        return (view.inputs[name] if name else predicted) * x_factor, errors
 
     entries = canvas.points(ax, *place(view.refitted), view.groups, view.names[0])
     if view.as_published is not None:

@@ -26,12 +26,10 @@ _MOST_PANELS = 8
 def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
     prefix = "" if main else "-".join(filter(None, (part.output, part.shape))) + "-"
     published = [each for each in part.models if each.variant == "published" and not each.proposed]
-    refits = [each for each in leading(part) if each.variant == "refitted" and not each.proposed]
+    candidates = leading(part) if published else part.models
+    refits = [each for each in candidates if each.variant == "refitted" and not each.proposed]
     own = [each for each in part.models if each.proposed]
-    if not published:
-        refits = [each for each in part.models if each.variant == "refitted" and not each.proposed]
     boxes = published + refits + own
-    names = dict(zip((each.rank for each in boxes), _names(boxes), strict=True))
     # However many are the user's own, a published model and a refit keep their panels.
     own = own[: _MOST_PANELS - bool(published) - bool(refits)]
     refits = refits[: _MOST_PANELS - len(own) - bool(published)]
@@ -40,7 +38,7 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
     shown = published[: room - is_left_out] + [m for m in published[room:] if m is part.recommended]
     shown += refits + own
     paints = [
-        partial(_panel, part, shown, entry, f"({letter}) {names[entry.rank]}")
+        partial(_panel, part, shown, entry, f"({letter}) {_name(entry, boxes)}")
         for letter, entry in zip(ascii_lowercase, shown, strict=False)
     ]
     drawings = [
@@ -57,7 +55,7 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
             "Test/predicted, in order of rank. A box spans the quartiles and is cut at the median. "
             "Whiskers reach the furthest test within 1.5 times its length. "
             "Below 1, the model overpredicts.",
-            Panels([partial(_boxes, part, boxes, list(names.values()))], rows=0.5),
+            Panels([partial(_boxes, part, boxes)], rows=0.5),
             columns=2,
         ),
     ]
@@ -69,32 +67,24 @@ def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
             published=None,
             groups=part.specimens.subgroup or part.specimens.group,
             axis=partial(_axis, part),
-            alone=names.get(best.rank) or _names([best])[0],
+            alone=_name(best, boxes if best in boxes else [best]),
         )
         caption = f"The recommended model: {cited(best)}, {best.variant}."
         drawings.append(Drawing(f"parity-{best.variant}", caption, Panels([paint], 1)))
     return drawings
 
 
-def _names(models: Sequence[RankedModel]) -> list[str]:
-    """As a paper cites them. Models that share a citation are numbered, in order of rank."""
-    sharing: dict[str, list[str]] = {}
-    for entry in models:
-        same = sharing.setdefault(entry.citation or PROPOSED, [])
-        same += [entry.name] * (entry.name not in same)
-
-    def name(entry: RankedModel) -> str:
-        citation = entry.citation or PROPOSED
-        same = sharing[citation]
-        number = f" {same.index(entry.name) + 1}" if len(same) > 1 else ""
-        return shortened(citation, 60) + number + ", refitted" * (entry.variant == "refitted")
-
-    return [name(entry) for entry in models]
+def _name(entry: RankedModel, among: Sequence[RankedModel]) -> str:
+    """As a paper cites it. Models that share a citation are numbered, in order of rank."""
+    citation = entry.citation or PROPOSED
+    same = list(dict.fromkeys(m.name for m in among if (m.citation or PROPOSED) == citation))
+    number = f" {same.index(entry.name) + 1}" if len(same) > 1 else ""
+    return shortened(citation, 60) + number + ", refitted" * (entry.variant == "refitted")
 
 
-def _axis(part: Ranking, values: Array, prefix: str) -> tuple[str, float]:
+def _axis(part: Ranking, values: Array) -> tuple[str, float]:
     symbol = symbol_text(part.output, {**part.quantities, part.output: part.quantity})
-    return scaled(prefix + symbol, part.quantity.unit, values)
+    return scaled(symbol, part.quantity.unit, values)
 
 
 def _panel(
@@ -102,7 +92,7 @@ def _panel(
 ) -> Entries:
     """One of the `models`, on the scale that they all share."""
     tests = np.array(part.specimens.test)
-    (x_label, factor), (y_label, _) = (_axis(part, tests, each) for each in ("Predicted ", "Test "))
+    label, factor = _axis(part, tests)
     # One wild model must not squeeze every panel.
     predicted = np.array([each.predictions for each in models], dtype=float)
     top = min(np.nanmax(predicted, initial=tests.max()), tests.max() + 0.6 * np.abs(tests).max())
@@ -119,7 +109,7 @@ def _panel(
         lines.append(f"{hidden} off scale")
     note(ax, lines)
     title(ax, name)
-    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.set(xlabel=f"Predicted {label}", ylabel=f"Test {label}")
     return entries if subgroups else []
 
 
@@ -130,7 +120,7 @@ def _strokes(ax: Axes, lines: Sequence[Sequence[float]], **look: Any) -> None:
     ax.plot(np.c_[x0, x1, gap].ravel(), np.c_[y0, y1, gap].ravel(), solid_capstyle="butt", **look)
 
 
-def _boxes(part: Ranking, models: list[RankedModel], names: list[str], ax: Axes) -> Entries:
+def _boxes(part: Ranking, models: list[RankedModel], ax: Axes) -> Entries:
     tests, entries = np.array(part.specimens.test), {}
     whiskers, strays = [], []
     medians: dict[str, list[tuple[float, ...]]] = {}
@@ -157,7 +147,7 @@ def _boxes(part: Ranking, models: list[RankedModel], names: list[str], ax: Axes)
     ax.plot(*np.reshape(strays, (-1, 2)).T, **dots)
     low, high = ax.get_xlim()
     ax.set(xlim=(max(low, -1), min(high, 5)), ylim=(len(models) - 0.4, -0.6))
-    ax.set_yticks(range(len(names)), names, parse_math=False)
+    ax.set_yticks(range(len(models)), [_name(each, models) for each in models], parse_math=False)
     ax.tick_params(axis="y", length=0)
     cut = low < -1 or high > 5
     ax.set_xlabel("Test / predicted" + " (some values are off the scale)" * bool(cut))

@@ -2,17 +2,97 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from confit.arrays import Array, Numbers
+from confit.inference.bands import Bands, bands
 from confit.models import expression
+from confit.models.equation import Equation
 from confit.prose import variable
-from confit.reporting.figures.view import View
+from confit.reporting.figures.labels import scaled, symbol_text
+from confit.reporting.shown_units import unconverted
+from confit.results.fit import ModelUsed, OutputFit
 
 Line: TypeAlias = tuple[Array, Array]
 _WILD = 10  # a band that is this many times as tall as the data would squeeze them into a line
+
+
+@dataclass(frozen=True)
+class View:
+    """One output of a fit, as the arrays that its figures need."""
+
+    output: OutputFit
+    model: ModelUsed
+    names: tuple[str, str] = ("Refitted", "")  # of its equation, and of the one beside it
+    beside: Equation | None = None
+
+    def at_face_value(self) -> "View":
+        """Least squares with its textbook bands, beside any equation for other laboratories."""
+        output, advice = self.output, self.output.advice
+        name = output.label if self.published else "Fitted"
+        if (plain := output.at_face_value) is None:
+            return replace(self, names=(name, ""))
+        if output.method != "least-squares":
+            names = "Least squares", output.label
+            return View(plain, self.model, names, output.refitted_equation)
+        beside = output.updated_equation if advice and advice.elsewhere == "updated" else None
+        return View(plain, self.model, (name, "Updated"), beside)
+
+    @property
+    def equation(self) -> Equation:
+        return self.output.refitted_equation
+
+    @cached_property
+    def inputs(self) -> dict[str, Array]:
+        return {k: np.array(v, dtype=float) for k, v in self.output.specimens.inputs.items()}
+
+    @cached_property
+    def tests(self) -> Array:
+        return np.array(self.output.specimens.test, dtype=float)
+
+    @cached_property
+    def refitted(self) -> Array:
+        return np.array(self.output.specimens.refitted, dtype=float)
+
+    @cached_property
+    def as_published(self) -> Array | None:
+        predictions = self.output.specimens.published
+        return None if predictions is None else np.array(predictions, dtype=float)
+
+    @property
+    def groups(self) -> tuple[str, ...] | None:
+        """What colours the points."""
+        return self.output.specimens.subgroup or self.output.specimens.group
+
+    @property
+    def published(self) -> dict[str, float] | None:
+        """The published coefficients, if they belong to this form of the equation."""
+        entries = self.output.coefficients
+        values = {k: entry.published for k, entry in entries.items() if entry.published is not None}
+        return values if len(values) == len(entries) else None
+
+    def typical(self) -> dict[str, Numbers]:
+        return {name: np.median(values) for name, values in self.inputs.items()}
+
+    def symbol(self, name: str) -> str:
+        return symbol_text(name, self.model.quantities)
+
+    def axis(self, name: str, values: Array, prefix: str = "") -> tuple[str, float]:
+        text = prefix + self.symbol(name) + unconverted(name, self.model)
+        return scaled(text, self.model.unit_of(name), values, name)
+
+    def bands(self, values: dict[str, Numbers]) -> Bands:
+        """At the median weight. Without a spread, the bands have no width."""
+        values = {**values, **self.equation.coefficients}
+        weights = self.output.specimens.weight
+        if spread := self.output.spread:
+            weight = np.median(weights) if weights else 1.0
+            return bands(self.equation, values, spread, self.equation.residual, weight)
+        predicted = self.equation.predict(values)
+        return Bands(predicted, (predicted, predicted), (predicted, predicted))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +158,7 @@ def _padded(values: Array, share: float) -> tuple[float, float]:
     return values.min() - room, values.max() + room
 
 
-def traced(
+def _traced(
     view: View,
     values: dict[str, Numbers],
     line: Callable[[Array], Line],
@@ -106,14 +186,14 @@ def along_one_input(view: View, with_bands: bool = True) -> tuple[Callable[[], G
     if view.equation.implicit or not variables:
         return None
     if abscissa := _single_abscissa(view, variables):
-        graph, bands, remark = _along(view, abscissa, False).as_shown(with_bands)
-        return lambda: graph, f"The test results and the equation{bands}.{remark}"
+        graph, clause, remark = _along(view, abscissa, adjusted=False).as_shown(with_bands)
+        return lambda: graph, f"The test results and the equation{clause}.{remark}"
     driver = max(
         variables, key=lambda name: (len(set(view.inputs[name])) > 2, _influence(view, name))
     )
-    graph, bands, remark = _along(view, driver, True).as_shown(with_bands)
+    graph, clause, remark = _along(view, driver, adjusted=True).as_shown(with_bands)
     return lambda: graph, (
-        f"The equation against {variable(driver)}{bands}. The other inputs are at their medians, "
+        f"The equation against {variable(driver)}{clause}. The other inputs are at their medians, "
         f"and the test results are adjusted to those medians by the equation.{remark}"
     )
 
@@ -170,4 +250,60 @@ def _along(view: View, abscissa: str, adjusted: bool) -> Graph:
         return grid * x_factor, np.broadcast_to(ordinate(output, values), grid.shape) * y_factor
 
     labels = x_label, f"{y_label}, adjusted" if adjusted else y_label
-    return traced(view, values, line, (x * x_factor, y * y_factor), labels)
+    return _traced(view, values, line, (x * x_factor, y * y_factor), labels)
+
+
+def coordinates(view: View, values: dict[str, Numbers], output: Array) -> dict[str, Array]:
+    """An interaction equation's X, Z and any Y, at these inputs and loads."""
+    known = {**values, view.equation.output: output}
+    return {
+        name: expression.evaluate(expression.parse(text), known)
+        for name, text in view.equation.shorthand.items()
+    }
+
+
+def coordinate_title(view: View, name: str) -> str:
+    return f"{view.symbol(name)} = {view.symbol(view.equation.shorthand[name])}"
+
+
+def interaction(view: View) -> Graph:
+    """The curve is traced by the predictions for a median section at growing eccentricity."""
+    shorthand, values = view.equation.shorthand, view.typical()
+    data = coordinates(view, view.inputs, view.tests)
+    eccentricity = expression.names(expression.parse(shorthand["X"]))[1]
+    values[eccentricity] = np.linspace(0, 1, 90) ** 3 * 20 * view.inputs[eccentricity].max()
+    shown = np.ones(len(data["X"]), bool)
+    if "Y" in shorthand:
+        values[expression.names(expression.parse(shorthand["Y"]))[1]] = 0.0
+        shown = data["Y"] == 0
+
+    def line(output: Array) -> tuple[Array, Array]:
+        found = coordinates(view, values, output)
+        return found["X"], found["Z"]
+
+    labels = coordinate_title(view, "X"), coordinate_title(view, "Z")
+    graph = _traced(view, values, line, (data["X"][shown], data["Z"][shown]), labels)
+    return _with_upright_bands(graph, view, values, line)
+
+
+def _with_upright_bands(
+    graph: Graph, view: View, values: dict[str, Numbers], line: Callable[[Array], Line]
+) -> Graph:
+    """Bands on Z at each X. Those on the load run along rays, and fold where they are wide."""
+    if not (spread := view.output.spread):
+        return graph
+    plain = Equation("Z", view.equation.text, view.equation.coefficients)
+    known: dict[str, Numbers] = {"Y": 0.0, **plain.coefficients}
+    x, z = graph.refitted
+    on_z = replace(spread, residual=None, bias_unit=None)
+    low, high = bands(plain, known | {"X": x}, on_z, "absolute").confidence
+    # The scatter of a new test is on the fit's own scale, so it is found there and carried over.
+    exact = replace(spread, root=tuple((0.0,) * len(row) for row in spread.root))
+    loads = replace(view, output=replace(view.output, spread=exact)).bands(values).prediction
+    below, above = (
+        np.hypot(high - z, at_z - plain.predict(known | {"X": at_x}))
+        for at_x, at_z in map(line, loads)
+    )
+    return replace(
+        graph, mean_band=((x, low), (x, high)), test_band=((x, z - below), (x, z + above))
+    )

@@ -1,16 +1,20 @@
-"""Which figures a result has, drawn as files and as the blocks of its reports."""
+"""Drawing all of a result's figures, in other processes where that is quicker."""
 
+import gc
+import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from multiprocessing.connection import Pipe
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from confit import progress
 from confit.reporting.blocks import Figure, Figures
-from confit.reporting.figures.forking import Start, can_fork, forked
-from confit.reporting.figures.style import Style
+from confit.reporting.figures.style import FORMATS, Style
 from confit.reporting.shown_units import keeping_units, shown_in
 from confit.results.audit import Review
 from confit.results.comparison import Ranking
@@ -21,10 +25,9 @@ if TYPE_CHECKING:  # Matplotlib is imported only by the process that draws
     from confit.reporting.figures.canvas import Drawing
 
 _Rendered: TypeAlias = tuple[dict[str, bytes], bool]
-_Renders: TypeAlias = Sequence[Callable[[], _Rendered]]
 _Gallery: TypeAlias = tuple[dict[str, bytes], Figures, list[str]]
+_Start: TypeAlias = Callable[..., Callable[[], Any]]  # takes the arguments; gives what awaits it
 
-FORMATS = ("svg", "pdf", "png")
 _POOL_THRESHOLD = 30  # fewer figures are drawn before worker processes have started
 # A PDF or PNG takes several times as long as an SVG, and a whole study has hundreds of figures.
 _FEW_FITS = 6
@@ -32,7 +35,7 @@ _NO_GLYPHS = (
     "No installed font has every letter of the labels, so the PDF, PNG and Word "
     "figures show boxes. Install Noto Sans CJK, or use the SVG."
 )
-_ahead: ContextVar[Start | None] = ContextVar("ahead", default=None)
+_ahead: ContextVar[_Start | None] = ContextVar("ahead", default=None)
 
 
 def in_full(result: Fit | Ranking | Findings | Review) -> bool:
@@ -82,7 +85,7 @@ def drawing_ahead(style: Style) -> Iterator[None]:
     import matplotlib  # noqa: F401
     import scipy.special  # noqa: F401
 
-    with forked(partial(_gallery, run=_in_two), partial(_get_ready, style)) as start:
+    with forked(partial(_gallery, in_two=True), partial(_get_ready, style)) as start:
         token = _ahead.set(start)
         try:
             yield
@@ -112,30 +115,24 @@ def start_figures(
     if start := _ahead.get():
         progress.announce("Drawing figures")
         return start(result, formats)
-    return partial(_gallery, result, formats, _in_pool)
+    return partial(_gallery, result, formats, in_two=False)
 
 
-def _in_pool(renders: _Renders) -> Iterable[_Rendered]:
+def _run(renders: Sequence[Callable[[], _Rendered]], in_two: bool) -> Iterable[_Rendered]:
+    """Shared with a copy of this process, or else by joblib."""
+    if in_two and can_fork():
+        half = len(renders) // 2
+        with forked(lambda: [each() for each in renders[half:]]) as start:
+            others = start()
+            return [*(each() for each in renders[:half]), *others()]
     from joblib import Parallel, delayed
 
     pool = Parallel(n_jobs=None if len(renders) > _POOL_THRESHOLD else 1, return_as="generator")
-    done: Iterable[_Rendered] = pool(delayed(each)() for each in renders)
-    return done
-
-
-def _in_two(renders: _Renders) -> Iterable[_Rendered]:
-    if not can_fork():
-        return _in_pool(renders)
-    half = len(renders) // 2
-    with forked(lambda: [each() for each in renders[half:]]) as start:
-        others = start()
-        return [*(each() for each in renders[:half]), *others()]
+    return pool(delayed(each)() for each in renders)
 
 
 def _gallery(
-    result: Fit | Ranking | Findings,
-    formats: Sequence[str] | None,
-    run: Callable[[_Renders], Iterable[_Rendered]],
+    result: Fit | Ranking | Findings, formats: Sequence[str] | None, in_two: bool
 ) -> _Gallery:
     from confit.reporting.figures.canvas import render
 
@@ -143,13 +140,11 @@ def _gallery(
     remarks = style.warnings()
     with shown_in(result):
         jobs, in_units = list(_jobs(result, formats)), keeping_units(render)
-    embedded = [["svg", "png"] if in_full(result) or not job.place else ["svg"] for job in jobs]
-    rendered = run(
-        [
-            partial(in_units, job.drawing, sorted({*kinds, *job.formats}), style)
-            for job, kinds in zip(jobs, embedded, strict=True)
-        ]
-    )
+    renders = []
+    for job in jobs:
+        embedded = ["svg", "png"] if in_full(result) or not job.place else ["svg"]
+        renders.append(partial(in_units, job.drawing, sorted({*embedded, *job.formats}), style))
+    rendered = _run(renders, in_two)
     files: dict[str, bytes] = {}
     figures: dict[tuple[str, str] | None, list[Figure]] = {None: []}
     for done, (job, (images, lacks_glyphs)) in enumerate(zip(jobs, rendered, strict=True)):
@@ -161,3 +156,51 @@ def _gallery(
         if lacks_glyphs and len(images) > 1:
             remarks = [*style.warnings(), _NO_GLYPHS]
     return files, figures, remarks
+
+
+def can_fork() -> bool:
+    """Elsewhere, and beside another thread, a copy may hang."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+@contextmanager
+def forked(
+    function: Callable[..., Any], prepare: Callable[[], object] = lambda: None
+) -> Iterator[_Start]:
+    """One call in a copy of this process, which unlike a pool's worker has nothing to import again.
+
+    The copy prepares at once, and calls `function` when it is given the arguments.
+    If it fails in any way, the call is made here instead, where any error is raised as usual.
+    """
+    ours, theirs = Pipe()
+    copy = None
+    with suppress(OSError):
+        copy = os.fork()
+    if copy == 0:
+        try:
+            gc.freeze()  # or collecting would copy every page of memory
+            ours.close()
+            prepare()
+            theirs.send(function(*theirs.recv()))
+        finally:
+            os._exit(0)
+    theirs.close()
+
+    def start(*arguments: Any) -> Callable[[], Any]:
+        def result() -> Any:
+            with suppress(EOFError, OSError):
+                return ours.recv()
+            return function(*arguments)
+
+        with suppress(OSError):
+            ours.send(arguments)
+        return result
+
+    try:
+        yield start
+    finally:
+        ours.close()
+        if copy:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(copy, signal.SIGKILL)  # it may never have been needed
+                os.waitpid(copy, 0)

@@ -144,12 +144,6 @@ def _tick_reach(axis: Axis) -> float:
     return float(tick.get_pad() + tick.get_tick_padding())
 
 
-def tidy(ax: Axes) -> Axes:
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(Ticks())
-    return ax
-
-
 def note(ax: Axes, lines: Sequence[str], symbols: bool = False) -> None:
     """In the top left corner. The layout moves it above the axes if it would hide a point."""
     ax.annotate(
@@ -215,7 +209,9 @@ class _Block:
             if panels.solid:
                 ax = figure.add_axes((0, 0, 1, 1), projection="3d", computed_zorder=False)
             else:
-                ax = tidy(figure.add_axes((0, 0, 1, 1)))
+                ax = figure.add_axes((0, 0, 1, 1))
+                for axis in (ax.xaxis, ax.yaxis):
+                    axis.set_major_locator(Ticks())
             self.axes.append(ax)
             entries |= {words: handle for handle, words in paint(ax)}
         self.legend = self._legend([(h, shortened(words, 56)) for words, h in entries.items()])

@@ -10,6 +10,7 @@ from confit.results.recipe import FIGURE_SETTINGS, Recipe, make_recipe
 
 Styled = TypeVar("Styled")
 
+FORMATS = ("svg", "pdf", "png")
 COLUMN_MM, PAGE_MM = 90, 190
 _GREYS = ("0.0", "0.4", "0.2")  # three, so that they repeat out of step with markers and dashes
 _SANS = ("Arial", "Helvetica", "Liberation Sans", "Arimo", "Nimbus Sans", "TeX Gyre Heros")
