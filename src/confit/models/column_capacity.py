@@ -13,11 +13,11 @@ BEYOND_SECTION = (
     "The predicted load lies outside the section's own N-M diagram, even with the concrete at its "
     "full strength and every bar yielding, so do not rely on it."
 )
-_SECTION = ("b", "h", "fc", "fy", "bars", "bar_diameter", "cover")
+SECTION = ("b", "h", "fc", "fy", "bars", "bar_diameter", "cover")
 
 
 def _beyond_biaxial(v: Values) -> Array:
-    given = {name: v[name] for name in (*_SECTION, "cover_side", "ex", "ey")}
+    given = {name: v[name] for name in (*SECTION, "cover_side", "ex", "ey")}
     return rectangular_plastic_load(**given) < v["p"]
 
 

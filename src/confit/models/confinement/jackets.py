@@ -146,10 +146,5 @@ STRAPPED_SECTIONS = Geometry(
         "fl": "k_h*k_v*rho_f*fy/2",
     },
     defaults={**_SECTION_DEFAULTS, "layers": "1", "eco": "0.002"},
-    quantities={
-        **_SECTION,
-        **STRAP,
-        # Beside the section's own, a bare "width" is not the strap's.
-        "strap_width": STRAP["strap_width"],
-    },
+    quantities={**_SECTION, **STRAP},
 )

@@ -35,11 +35,7 @@ ROUND_TUBES = Geometry(
         "xi": _XI,
     },
     defaults=_DEFAULTS,
-    quantities={
-        "diameter": QUANTITIES["diameter"],
-        **_QUANTITIES,
-        "length": _QUANTITIES["length"],
-    },
+    quantities={"diameter": QUANTITIES["diameter"], **_QUANTITIES},
     defining=("t", "fy"),
     exclusions=(
         _CONCENTRIC,

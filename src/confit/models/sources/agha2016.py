@@ -6,14 +6,13 @@ import numpy as np
 
 from confit.arrays import Array, Values
 from confit.mechanics.stress_block import bar_grid, rectangular_capacities, two_layer_moment
-from confit.models.column_capacity import BIAXIAL_CAUTIONS, UNIAXIAL_CAUTIONS
+from confit.models.column_capacity import BIAXIAL_CAUTIONS, SECTION, UNIAXIAL_CAUTIONS
 from confit.models.constraints import falls_with_eccentricity
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.models.quantities import Quantity, length
 
 SOURCE = "Agha & Rashid (2016), J Civil Environ Eng 6:260, doi:10.4172/2165-784X.1000260"
-SECTION = ("b", "h", "fc", "fy", "bars", "bar_diameter", "cover")
 QUANTITIES = {
     "bars": Quantity("n_b", "number of bars", "", (4, 100), count=True),
     "bar_diameter": length("d_b", "bar diameter", 3, 60),

@@ -71,7 +71,7 @@ _SPOELSTRA = Model(
 _WRAPPED_SPIRALS = replace(
     WRAPPED_CYLINDERS,
     terms=SPIRALS.terms,
-    defaults={**SPIRALS.defaults, **WRAPPED_CYLINDERS.defaults, "es": "200000"},
+    defaults={**SPIRALS.defaults, **WRAPPED_CYLINDERS.defaults},
     quantities={**SPIRALS.quantities, **WRAPPED_CYLINDERS.quantities},
 )
 _ZIGNAGO = replace(

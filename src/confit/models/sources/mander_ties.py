@@ -11,7 +11,7 @@ from confit.models.constraints import UNDER_PRESSURE, USUAL_PRESSURE, gains_with
 from confit.models.equation import Equation
 from confit.models.model import Caution, Model, decides
 from confit.models.quantities import Quantity
-from confit.models.sources.pressure import MANDER_WITH_STRAIN, PUBLISHED_STRENGTH
+from confit.models.sources.pressure import EUROCODE, MANDER_WITH_STRAIN, PUBLISHED_STRENGTH
 
 _SOURCE = (
     "Mander, Priestley & Park (1988), J. Struct. Eng. 114(8), 1804-1826, second-hand from the "
@@ -91,7 +91,7 @@ FARDIS = TIES(
         defaults={"ecu2": "0.0035"},
         mechanics=_equal_pressure,
         computed=("K", "fl"),
-        quantities={"ecu2": Quantity("ε_cu2", "unconfined ultimate strain", "", (1e-3, 0.015))},
+        quantities={"ecu2": EUROCODE.quantities["ecu2"]},
         notes=("fl and K are those of mander1988-rectangular.",),
         constraints=(gains_with("fyh", _UP_TO_THE_CHARTS_EDGE, output="ecu", over="ecu2"),),
     ),
