@@ -11,7 +11,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
 import confit
-from confit.inference.annex_d import design_values, fractile_factors
+from confit.inference.design import design_values, fractile_factors
 from confit.inference.statistics import aicc
 
 TESTS = simulated.database()

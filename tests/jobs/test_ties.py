@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import confit
-from confit.inference.validation import Units
-from confit.jobs.compare.ranking import is_tied
+from confit.inference.validation import Clusters
+from confit.jobs.compare.entries import is_tied
 
 MODELS = ["cusson1995", "li2000", "bing2001-nsc", "bing2001-hsc", "richart1928"]
 
@@ -30,16 +30,16 @@ def by_name(comparison):
 def test_the_rule_is_scipys_paired_t_test(seed):
     rng = np.random.default_rng(seed)
     best, other = rng.normal(0, 0.1, (8, 5)), rng.normal(0, 0.14, (8, 5))
-    units = Units(np.repeat(np.arange(8), 5), list("abcdefgh"))
+    clusters = Clusters(np.repeat(np.arange(8), 5), list("abcdefgh"))
     sizes = [np.sqrt((each**2).mean(axis=1)) for each in (other, best)]
     tests = (stats.ttest_rel(*each, alternative="greater") for each in (sizes, np.log(sizes)))
     worse = min(each.pvalue for each in tests) < 0.025
-    assert is_tied(other.ravel(), best.ravel(), units) == (not worse)
+    assert is_tied(other.ravel(), best.ravel(), clusters) == (not worse)
 
 
 def test_failing_badly_in_one_study_does_not_earn_a_tie():
-    units = Units(np.arange(5), list("abcde"))
-    assert not is_tied(np.array([0.1, 0.11, 0.1, 0.12, 0.6]), np.full(5, 0.05), units)
+    clusters = Clusters(np.arange(5), list("abcde"))
+    assert not is_tied(np.array([0.1, 0.11, 0.1, 0.12, 0.6]), np.full(5, 0.05), clusters)
 
 
 def test_the_true_model_ties_and_refits_of_one_form_are_merged():

@@ -1,20 +1,23 @@
-"""The estimate: the best of lmfit's runs, with its covariance and what is doubtful about it."""
+"""The estimate: lmfit's starts, the best of its runs, and what is doubtful about that one."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from confit.arrays import Array
 from confit.findings import VALUE, FitError, Kind, Setting, joined
-from confit.fitting.problem import LOSSES, Problem, robust_deviation
+from confit.fitting.problem import LOSSES, Problem, compares_output, robust_deviation
 from confit.fitting.solver import Attempt, decompose, solve
-from confit.fitting.starts import screened_starts
+from confit.models import expression
 from confit.prose import counted, listed, variable
 
 EVALUATIONS = 3000
 RESTARTS = 10
 SOUND_RUNS_WITHOUT_A_START = 4
+TRIALS = 240
+SCREENING_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,10 @@ class Estimate:
     @property
     def coefficients(self) -> dict[str, float]:
         return {**self.problem.fixed, **dict(zip(self.problem.free, self.theta, strict=True))}
+
+    @cached_property
+    def predicted(self) -> Array:
+        return self.problem.predict(self.theta)
 
     @property
     def covariance(self) -> Array:
@@ -61,12 +68,11 @@ class Estimate:
 @np.errstate(all="ignore")  # trials overflow, and are judged by their cost
 def estimate(problem: Problem, start: Mapping[str, float | None], seed: int = 0) -> Estimate:
     """Needs more rows than free coefficients. `start` may leave any coefficient out."""
-    given = np.array([start.get(name) for name in problem.free], dtype=float)
+    given = problem.theta_of(start)
     best = _search(replace(problem, loss="linear"), given, seed)
     if problem.loss != "linear":
         problem, best = _robust(problem, best)
-    names = np.array(problem.free)
-    warnings = review(problem, best, names)
+    names, warnings = np.array(problem.free), review(problem, best)
     # A restart may have left an idle coefficient anywhere: put it back, if that changes nothing.
     restored = np.where(best.idle & ~np.isnan(given), np.clip(given, *problem.limits), best.theta)
     theta = restored if problem.cost(restored) <= best.cost * (1 + 1e-12) else best.theta
@@ -97,22 +103,22 @@ def estimate(problem: Problem, start: Mapping[str, float | None], seed: int = 0)
 def linearised(problem: Problem, theta: Array, at_bound: Array) -> tuple[Array, Array]:
     """The `basis` and `inverse` of an Estimate."""
     parts = decompose(problem.jacobian(theta)[:, ~at_bound])
-    if parts.tangled.any():
-        raise _inseparable(np.array(problem.free)[~at_bound][parts.tangled].tolist())
+    if parts.unidentifiable.any():
+        raise _inseparable(np.array(problem.free)[~at_bound][parts.unidentifiable].tolist())
     inverse = np.zeros((len(theta), parts.inverse.shape[1]))
     inverse[~at_bound] = parts.inverse
     return parts.basis, inverse
 
 
 def _search(problem: Problem, given: Array, seed: int) -> Attempt:
+    """`given` holds the known starting values, and NaN elsewhere."""
     attempts = []
-    guess = np.array([problem.equation.guess.get(name) for name in problem.free], dtype=float)
-    for start in (given, guess):
+    for start in (given, problem.theta_of(problem.equation.guess)):
         if not np.isnan(start).any() and problem.cost(np.clip(start, *problem.limits)) < np.inf:
             attempts.append(solve(problem, np.clip(start, *problem.limits), EVALUATIONS))
             if attempts[-1].sound:
                 return attempts[-1]
-    for start in screened_starts(problem, given, seed, RESTARTS):
+    for start in _screened_starts(problem, given, seed):
         attempts.append(solve(problem, start, EVALUATIONS // 3))
         if _best(attempts).sound and sum(a.sound for a in attempts) >= SOUND_RUNS_WITHOUT_A_START:
             break
@@ -189,10 +195,11 @@ def _refuse_if_hemmed_in(problem: Problem, theta: Array) -> None:
                 raise Undefined(problem, near, stalled=True)
 
 
-def review(problem: Problem, best: Attempt, names: Array) -> list[str]:
+def review(problem: Problem, best: Attempt) -> list[str]:
     """Refuse a fit that cannot be trusted, and list the doubts about one that can."""
-    if best.tangled.any() and (best.converged or not best.exhausted):
-        raise _inseparable(names[best.tangled].tolist())
+    names = np.array(problem.free)
+    if best.unidentifiable.any() and (best.converged or not best.exhausted):
+        raise _inseparable(names[best.unidentifiable].tolist())
     if not best.settled:
         _refuse_if_hemmed_in(problem, best.theta)
         ended = ", ".join(f"{name} = {x:.4g}" for name, x in zip(names, best.theta, strict=True))
@@ -245,3 +252,65 @@ def _variance(problem: Problem, residuals: Array, rank: int) -> float:
     correction = 1 + rank / problem.n * curvature.var() / curvature.mean() ** 2
     influence = residuals * problem.loss_weights(residuals)
     return float(correction**2 * (influence**2).sum() / (problem.n - rank) / curvature.mean() ** 2)
+
+
+def _screened_starts(problem: Problem, given: Array, seed: int) -> list[Array]:
+    """The best of many seeded trials, in each of which the linear coefficients are solved for."""
+    random = np.random.default_rng(seed)
+    # Sorted, so that the order of the rows cannot change the answer.
+    order = np.lexsort([*problem.values.values(), problem.measured])
+    sample = problem.take(order[:: -(-problem.n // SCREENING_ROWS)])
+    linear = linear_coefficients(sample)
+    sides = sample if sample.residual != "log" else replace(sample, residual="relative")
+    sizes = [np.median(np.abs(column)) or 1.0 for column in sample.values.values()]
+    scales = np.array([1.0] * 2 * len(sizes) + sizes + [1 / size for size in sizes])
+    low, high = problem.limits
+    boxed = np.isfinite(low) & np.isfinite(high) & (np.abs(high) + np.abs(low) < 1e12)
+
+    starts = []
+    for trial in range(1 if linear.all() else TRIALS):
+        theta = random.choice(scales, len(given)) * np.exp(random.normal(-0.3, 1, len(given)))
+        theta *= random.choice([1, 1, -1], len(given))
+        theta[boxed] = random.uniform(low[boxed], high[boxed])
+        if trial < 2:
+            theta = np.where(np.isnan(given), (1.0, 0.5)[trial], given)
+        elif trial % 3:
+            with np.errstate(over="ignore"):
+                nearby = given * np.exp(random.normal(0, 0.5 * (trial % 3) ** 2, len(given)))
+            theta = np.where(np.nan_to_num(given) != 0, nearby, theta)
+        theta = np.clip(theta, low, high)
+        solved = np.clip(_solve_linear(sides, theta, linear), low, high)
+        starts.append(min(solved, theta, key=sample.cost))
+    ranked = sorted(starts, key=sample.cost)
+    return [theta for theta in ranked[:RESTARTS] if problem.cost(theta) < np.inf]
+
+
+def plain_starts(problem: Problem, known: Array) -> list[Array]:
+    """Starts for a quick refit: `known` and ones, with the linear coefficients solved for."""
+    linear = linear_coefficients(problem)
+    sides = problem if problem.residual != "log" else replace(problem, residual="relative")
+    solved = [_solve_linear(sides, theta, linear) for theta in (known, np.ones(len(known)))]
+    return [known, *(np.clip(theta, *problem.limits) for theta in solved)]
+
+
+def linear_coefficients(problem: Problem) -> Array:
+    """A set of coefficients in which the model is jointly linear."""
+    chosen: set[str] = set()
+    if not compares_output(problem.equation, problem.residual):
+        for name in problem.free:
+            slope = expression.derivative(problem.equation.sides[1], name)
+            if not set(expression.names(slope)) & {*chosen, name}:
+                chosen.add(name)
+    return np.array([name in chosen for name in problem.free])
+
+
+def _solve_linear(problem: Problem, theta: Array, linear: Array) -> Array:
+    residuals, matrix = problem.residuals(theta), problem.jacobian(theta)[:, linear]
+    with np.errstate(all="ignore"):
+        norms = np.linalg.norm(matrix, axis=0)
+        if not (linear.any() and np.isfinite(residuals).all() and np.isfinite(norms).all()):
+            return theta
+        norms[norms == 0] = 1
+        solved = theta.copy()
+        solved[linear] += np.linalg.lstsq(matrix / norms, residuals)[0] / norms
+    return solved

@@ -6,6 +6,7 @@ the equation linearised at θ, as in the method of Lindstrom and Bates.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,18 +17,23 @@ from confit.fitting.estimate import (
     Estimate,
     Undefined,
     estimate,
+    linear_coefficients,
     linearised,
     review,
     too_large,
 )
-from confit.fitting.laboratories import Laboratories
-from confit.fitting.prior import Prior
+from confit.fitting.laboratories import Deviations, Laboratories, Variances, variance_components
 from confit.fitting.problem import Problem
 from confit.fitting.resampling import FALLBACK_EVALUATIONS
-from confit.fitting.scales import laboratories
+from confit.fitting.scales import elasticity, laboratories
 from confit.fitting.solver import Attempt, decompose, solve
-from confit.fitting.variances import Assumed, Variances, variance_components
 
+# The overall factor's standard deviation, over that of the other coefficients.
+OF_THE_FACTOR = 0.75
+# A coefficient near zero may move the predictions by this share of what a usual one does.
+LEAST_REACH = 0.2
+# However nearly terms cancel, they count as this share of the prediction.
+LEAST_GAIN = 0.2
 ROUNDS = 12
 SETTLED = 2e-3  # the relative change of the standard deviations from one round to the next
 CLOSE_ENOUGH = 0.02  # standard errors, for a refit or on the way to lmfit's estimate
@@ -35,11 +41,29 @@ MANY_FOLDS = 30
 
 
 @dataclass(frozen=True)
+class Prior:
+    """The coefficients are normal about `centre`, with the covariance root·rootᵀ."""
+
+    centre: Array
+    root: Array
+
+    @property
+    def deviation(self) -> Array:
+        return np.asarray(np.linalg.norm(self.root, axis=1))
+
+    @cached_property
+    def whitening(self) -> Array:
+        """Turns a move of the coefficients into independent standard normal ones."""
+        deviation = self.deviation
+        return np.asarray(np.linalg.inv(self.root / deviation[:, None]) / deviation)
+
+
+@dataclass(frozen=True)
 class Population:
     """What is taken to hold of the laboratories, and of their mean coefficients."""
 
     index: Array  # each row's laboratory
-    assumed: Assumed
+    assumed: Deviations
     # A laboratory's own coefficients differ by ω·root·(standard normals). A row for each.
     root: Array
     prior: Prior | None = None
@@ -103,7 +127,7 @@ def _descend(problem: Whitened, theta: Array) -> Array | None:
         if not np.isfinite([*pull, np.linalg.norm(slopes)]).all():
             return None
         parts, step = decompose(slopes[:, moving]), np.zeros(len(theta))
-        if parts.tangled.any():
+        if parts.unidentifiable.any():
             return None
         left = parts.basis.T @ residuals
         step[moving] = parts.inverse @ left
@@ -163,20 +187,18 @@ def estimate_mixed(
     problem: Problem, start: Mapping[str, float | None], population: Population, seed: int = 0
 ) -> MixedEstimate:
     """With a prior, any number of rows will do."""
-    given = np.clip(np.array([start.get(name) for name in problem.free], float), *problem.limits)
+    given = np.clip(problem.theta_of(start), *problem.limits)
     best = None
     if not np.isnan(given).any() and problem.cost(given) < np.inf:
         posed, best = _alternate(problem, given, population)
     if problem.n > len(given) and not (best and best.settled):
-        plain = estimate(problem, start, seed).coefficients
-        theta = np.array([plain[name] for name in problem.free])
+        theta = problem.theta_of(estimate(problem, start, seed).coefficients)
         posed, best = _alternate(problem, theta, population)
     if best is None:
         raise Undefined(problem, given)
-    names = np.array(problem.free)
     if not np.isfinite(best.cost):
         raise too_large()
-    warnings = review(problem, best, names)
+    names, warnings = np.array(problem.free), review(problem, best)
     idle = dict(zip(names[best.idle].tolist(), best.theta[best.idle], strict=True))
     if idle:
         problem = problem.holding(idle)
@@ -238,3 +260,52 @@ def _one_step_without(fit: MixedEstimate, folds: Array, total: int) -> Array:
             if step @ step < fit.variance:
                 thetas[fold] = np.clip(fit.theta - fit.inverse @ step, *fit.problem.limits)
     return thetas
+
+
+def relative_root(problem: Problem, values: Array) -> Array:
+    """L, such that θ = values + c·L·(standard normals) has a coefficient of variation of c.
+
+    L is diag(|values|), but for the overall factor, values at or near zero, and terms that cancel.
+    """
+    root = np.eye(len(values)) * OF_THE_FACTOR
+    own = np.array([name != problem.equation.factor for name in problem.free])
+    if own.any():
+        factor = {name: 1.0 for name in problem.free if name == problem.equation.factor}
+        root[np.ix_(own, own)] = _of_own_coefficients(problem.holding(factor), values[own])
+    return root
+
+
+def _of_own_coefficients(problem: Problem, values: Array) -> Array:
+    sides = replace(problem.on("absolute"), weights=None)
+    slopes, linear = sides.jacobian(values), linear_coefficients(sides)
+    terms = (slopes * values)[:, linear]
+    # The part of the prediction that the coefficients decide, such as the gain in strength.
+    gain = terms.sum(axis=1)
+    decided = float(np.linalg.norm(gain))
+    # Mander's gain is the difference of two larger terms, so a share of each is too much.
+    counted = max(decided, LEAST_GAIN * float(np.linalg.norm(np.nan_to_num(elasticity(sides)))))
+    cancelling = max(float(np.linalg.norm(terms)) / counted, 1.0) if decided else 1.0
+    size = decided or np.linalg.norm(slopes * values) or np.linalg.norm(sides.measured)
+    norms = np.linalg.norm(slopes, axis=0)
+    reach = size / np.where(norms > 0, norms, np.inf)
+    # Where the tests barely feel a coefficient, its reach says nothing of its size.
+    near_zero = np.minimum(LEAST_REACH * reach, np.abs(values).max())
+    scale = np.where(values == 0, reach, np.maximum(np.abs(values) / cancelling, near_zero))
+    scale = np.where(scale > 0, scale, 1.0)
+    correlated = np.eye(len(scale))
+    if cancelling > 1:
+        effect = linear * scale * (gain @ slopes)
+        apart = effect / np.linalg.norm(effect) * decided / counted
+        correlated = _moving_together(linear * values / scale, apart, cancelling)
+    return np.asarray(scale[:, None] * correlated)
+
+
+def _moving_together(together: Array, apart: Array, cancelling: float) -> Array:
+    """A root of I + (1 − 1/cancelling²)·(together·togetherᵀ − apart·apartᵀ).
+
+    `together` is the move that scales all the terms alike, and so keeps the shape of their sum.
+    `apart` is the move that changes the sum most. The variance of the sum moves to the first.
+    """
+    traded = (1 - cancelling**-2) * (np.outer(together, together) - np.outer(apart, apart))
+    variances, axes = np.linalg.eigh(np.eye(len(apart)) + traded)
+    return np.asarray(axes * np.sqrt(np.maximum(variances, 1e-12)))

@@ -49,6 +49,10 @@ class Problem:
         pairs = np.array([self.bounds.get(name, (-np.inf, np.inf)) for name in self.free], float)
         return pairs.reshape(-1, 2)[:, 0], pairs.reshape(-1, 2)[:, 1]
 
+    def theta_of(self, coefficients: Mapping[str, float | None]) -> Array:
+        """The free coefficients in their order, with NaN for any that has no value."""
+        return np.array([coefficients.get(name) for name in self.free], dtype=float)
+
     def take(self, rows: Array) -> Self:
         return replace(
             self,

@@ -27,14 +27,15 @@ def block_size(rows: int) -> int:
     return max(BLOCK_CELLS // rows, 1)
 
 
-def bootstrap_counts(units: Array, resamples: int, seed: int) -> Iterator[Array]:
-    """Blocks of resamples that draw whole units; `units` numbers each row's unit from 0."""
-    random, total, size = np.random.default_rng(seed), int(units.max()) + 1, block_size(len(units))
+def bootstrap_counts(clusters: Array, resamples: int, seed: int) -> Iterator[Array]:
+    """Blocks of resamples that draw whole clusters; `clusters` numbers each row's from 0."""
+    random = np.random.default_rng(seed)
+    total, size = int(clusters.max()) + 1, block_size(len(clusters))
     for done in range(0, resamples, size):
         height = min(size, resamples - done)
         draws = random.integers(total, size=(height, total)) + total * np.arange(height)[:, None]
         counts = np.bincount(draws.ravel(), minlength=height * total).reshape(height, total)
-        yield counts.astype(float).take(units, axis=1)
+        yield counts.astype(float).take(clusters, axis=1)
 
 
 def fold_counts(folds: Array) -> Iterator[Array]:

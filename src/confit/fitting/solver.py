@@ -19,7 +19,7 @@ class Decomposition(NamedTuple):
 
     basis: Array
     inverse: Array
-    tangled: Array  # the coefficients that the data cannot separate
+    unidentifiable: Array  # the coefficients that the data cannot separate
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Attempt:
     kinked: bool  # the equation has a corner, at which a minimum need not be stationary
     at_bound: Array
     idle: Array  # the coefficients that move no prediction
-    tangled: Array
+    unidentifiable: Array
 
     @property
     def converged(self) -> bool:
@@ -45,7 +45,7 @@ class Attempt:
 
     @property
     def usable(self) -> bool:
-        return self.settled and not (self.idle | self.tangled).any()
+        return self.settled and not (self.idle | self.unidentifiable).any()
 
     @property
     def sound(self) -> bool:
@@ -54,12 +54,12 @@ class Attempt:
 
 def decompose(jacobian: Array) -> Decomposition:
     norms = np.linalg.norm(jacobian, axis=0)
-    norms = np.where(norms > 0, norms, np.inf)  # a column of zeros is then lost, and tangled
+    norms = np.where(norms > 0, norms, np.inf)  # a column of zeros is then lost, and unidentifiable
     basis, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
     lost = singular <= RANK_TOLERANCE * singular.max(initial=0)
-    tangled = (np.abs(directions[lost]) > 1e-4).any(axis=0)
+    unidentifiable = (np.abs(directions[lost]) > 1e-4).any(axis=0)
     inverse = directions[~lost].T / singular[~lost] / norms[:, None]
-    return Decomposition(basis[:, ~lost], inverse, tangled)
+    return Decomposition(basis[:, ~lost], inverse, unidentifiable)
 
 
 def solve(problem: Problem, start: Array, evaluations: int = 3000) -> Attempt:
@@ -117,7 +117,7 @@ def _examined(problem: Problem, theta: Array, exhausted: bool) -> Attempt:
     """The attempt with its last digits added, and judged where those steps ended."""
     attempt, parts = _judged(problem, theta, exhausted)
     moving = ~(attempt.idle | attempt.at_bound)
-    if parts is None or attempt.tangled.any() or not moving.any():
+    if parts is None or attempt.unidentifiable.any() or not moving.any():
         return attempt
     return _judged(problem, _refined(problem, attempt.theta, moving, parts.inverse), exhausted)[0]
 
@@ -144,12 +144,12 @@ def _judged(
     at_bound = at_low | at_high
     moving = ~(idle | at_bound)
     parts = decompose(jacobian[:, moving])
-    tangled = none.copy()
-    tangled[moving] = parts.tangled
+    unidentifiable = none.copy()
+    unidentifiable[moving] = parts.unidentifiable
     noise = max(np.linalg.norm(residuals) / np.sqrt(max(problem.n - moving.sum(), 1)), 1e-11 * size)
     offset = float(np.linalg.norm(parts.basis.T @ residuals) / noise)
     kinked = problem.equation.kinked
-    return Attempt(theta, cost, offset, exhausted, kinked, at_bound, idle, tangled), parts
+    return Attempt(theta, cost, offset, exhausted, kinked, at_bound, idle, unidentifiable), parts
 
 
 def _size(problem: Problem) -> float:

@@ -8,13 +8,12 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import Kind, Setting, joined
 from confit.inference.statistics import SIGNIFICANCE
-from confit.inference.validation import Units
+from confit.inference.validation import STUDIES_TO_VALIDATE, Clusters
 from confit.results.assessment import Advice, AdviceKind, ErrorMeasure, Method, Version
 from confit.results.digits import p_text
 
 WORTHWHILE = 0.95  # a refit's error must be below this share of the published equation's
 UNSAFE = 0.9  # a mean of test/predicted
-STUDIES_TO_VALIDATE = 3  # with fewer, the error on one left out is mostly its own bias
 
 
 def convincing(studies: int) -> float:
@@ -106,7 +105,7 @@ class Case:
     """The evidence."""
 
     method: Method
-    units: Units
+    clusters: Clusters
     here: Here | None  # None if least squares cannot be made
     own: Elsewhere
     updated: Elsewhere | None  # beside a refit by another method
@@ -145,14 +144,14 @@ class Case:
         if self.unpredicted:
             sentences.append(
                 f"The published equation gives no usable prediction for {self.unpredicted} of the "
-                f"{len(self.units.index)} tests, so its values were not tested."
+                f"{len(self.clusters.index)} tests, so its values were not tested."
             )
         basis = "rows taken as independent" if self.own.chance is None else "one laboratory"
         return Advice(
             recalibrate=kind == "recalibrate",
             answer=Kind.ADVICE(joined(sentences)),
             p_value=None if self.unpredicted else self.p_value,
-            test="between studies" if self.units.names else basis,
+            test="between studies" if self.clusters.names else basis,
             error_measure=self.own.gain.measure,
             published_error=self.own.gain.before,
             left_out_error=self.own.gain.after,
@@ -163,19 +162,19 @@ class Case:
             elsewhere=self._for_elsewhere,
         )
 
-    @property
-    def _studies(self) -> int:
-        return self.units.count if self.units.names else 1
+    def _refit(self, version: Version) -> Elsewhere | None:
+        return {"refitted": self.own, "updated": self.updated}.get(version)
 
     @property
     def _for_elsewhere(self) -> Version:
         # Several studies have their own evidence, on those that are left out.
-        refuted = self._studies >= STUDIES_TO_VALIDATE or bool(self.here and self.here.differs)
+        studies = self.clusters.studies
+        refuted = studies >= STUDIES_TO_VALIDATE or bool(self.here and self.here.differs)
         refuted &= self.here is None or self.here.beats_the_mean
         if refuted and not self.reproduced:
-            if self.own.holds(self._studies):
+            if self.own.holds(studies):
                 return "refitted"
-            if self.updated and self.updated.holds(self._studies):
+            if self.updated and self.updated.holds(studies):
                 return "updated"
         return "published"
 
@@ -185,9 +184,9 @@ class Case:
         elsewhere = self._for_elsewhere
         if self.reproduced or not (self.here and self.here.suits):
             return elsewhere
-        if rival := {"refitted": self.own, "updated": self.updated}.get(elsewhere):
+        if rival := self._refit(elsewhere):
             closer = (self.here.gain.after or 0) < WORTHWHILE * (rival.error_here or np.inf)
-            if self._studies >= STUDIES_TO_VALIDATE or not closer:
+            if self.clusters.studies >= STUDIES_TO_VALIDATE or not closer:
                 return elsewhere
         return "refitted" if self.method == "least-squares" else "least-squares"
 
@@ -196,24 +195,16 @@ class Case:
         """The mean of test/predicted, if the equation for these materials overpredicts them."""
         if not (self.here and self.here.differs):
             return None
-        options: dict[str, Here | Elsewhere | None] = {
-            "published": self.here,
-            "refitted": self.own,
-            "updated": self.updated,
-        }
-        advised = options.get(self._for_here)
+        version = self._for_here
+        advised = self.here if version == "published" else self._refit(version)
         return advised.mean_ratio if advised and advised.mean_ratio < UNSAFE else None
-
-    @property
-    def _own_name(self) -> str:
-        return "the updated equation" if self.method == "update" else "the refit"
 
     @property
     def _plain_name(self) -> str:
         return "the refit" if self.method == "least-squares" else "the least-squares equation"
 
     def _evidence(self, found: Elsewhere, name: str) -> list[str]:
-        sentences, needed = [], convincing(self._studies)
+        sentences, needed = [], convincing(self.clusters.studies)
         if found.chance is not None:
             chance = np.clip(found.chance, 0.01, 0.99)
             about = "over " if found.chance > 0.99 else "under " if found.chance < 0.01 else ""
@@ -222,9 +213,9 @@ class Case:
                 f"laboratories is {about}{chance:.0%}"
                 + ("." if found.chance > needed else f", and over {needed:.0%} is needed.")
             )
-        if found.chance is None or self.units.names:
+        if found.chance is None or self.clusters.names:
             sentences.append(
-                found.gain.sentence("it" if sentences else name, bool(self.units.names))
+                found.gain.sentence("it" if sentences else name, bool(self.clusters.names))
             )
         return sentences
 
@@ -232,7 +223,8 @@ class Case:
         here, elsewhere = self._for_here, self._for_elsewhere
         if self.reproduced:
             return "keep", ["Keep the published values: the refit agrees within 0.5%."]
-        evidence = self._evidence(self.own, self._own_name)
+        own_name = "the updated equation" if self.method == "update" else "the refit"
+        evidence = self._evidence(self.own, own_name)
         closer = [f"For these materials alone, use {self._plain_name}."] * (here != elsewhere)
         if elsewhere == "refitted":
             return "recalibrate", ["Recalibrate.", *evidence, *closer]
@@ -255,7 +247,7 @@ class Case:
                 "elsewhere.",
                 self.here.gain.sentence("it", by_study=False),
                 "That may not hold beyond "
-                + ("these laboratories." if self.units.names else "this laboratory."),
+                + ("these laboratories." if self.clusters.names else "this laboratory."),
                 *evidence,
             ]
         return self._nothing_to_gain(evidence)
@@ -274,7 +266,7 @@ class Case:
             why = "least squares gives an equation that is physically unsound"
         elif not self.here.beats_the_mean:
             why, evidence = "the refit predicts them worse than their own mean does", []
-        elif not self.units.names:
+        elif not self.clusters.names:
             evidence = [self.here.gain.sentence(self._plain_name, by_study=False)]
         return "no gain", [
             "Do not recalibrate on these data.",

@@ -14,6 +14,11 @@ from confit.models import expression
 from confit.models.equation import Equation, Residual
 from confit.results.assessment import Spread, StudyBias
 
+MOST_TESTS = 200  # that are spread out
+_STEP = 1e-5  # standard errors
+# Slices of probability, finer towards the tail that decides a design value.
+_EDGES = np.array([1, 0.75, 0.5, *0.25 / 2 ** np.arange(8), 0])
+
 
 class Bands(NamedTuple):
     predicted: Array
@@ -115,15 +120,9 @@ def _crossings(
     return low * predicted, high * predicted
 
 
-MOST_TESTS = 200  # that are spread out
-_STEP = 1e-5  # standard errors
-# Slices of probability, finer towards the tail that decides a design value.
-_EDGES = np.array([1, 0.75, 0.5, *0.25 / 2 ** np.arange(8), 0])
-
-
 @np.errstate(all="ignore")
 def slopes_along(equation: Equation, values: Values, names: tuple[str, ...], root: Array) -> Array:
-    """Of the predictions, for each column of `root`: an array of shape (columns, specimens).
+    """The predictions' slopes along each column of `root`, of shape (columns, specimens).
 
     `values` holds the inputs, the terms and every coefficient.
     """
@@ -136,7 +135,7 @@ def slopes_along(equation: Equation, values: Values, names: tuple[str, ...], roo
 
 @np.errstate(all="ignore")
 def log_variance(equation: Equation, values: Values, names: tuple[str, ...], root: Array) -> Array:
-    """Of ln(prediction), by the delta method."""
+    """The variance of ln(prediction), by the delta method."""
     slopes = slopes_along(equation, values, names, root) / equation.predict(values)
     return np.asarray((slopes**2).sum(axis=0))
 
@@ -153,14 +152,14 @@ def at_the_least_sure(fit: Estimate, root: Array, used: Array) -> tuple[Array, A
     problem, size = fit.problem, int(used.sum())
     equation = problem.equation
     inputs = {name: v[used] for name, v in problem.values.items() if name != equation.output}
-    lowest = problem.predict(fit.theta)[used].min()
+    lowest = fit.predicted[used].min()
 
     def variances(factor: float, rows: Array) -> Array:
         at: dict[str, Numbers]
         at = {name: _spread_out(column, factor)[rows] for name, column in inputs.items()}
         at |= fit.coefficients
         found = log_variance(equation, at, problem.free, root)
-        # Towards a prediction of zero any doubt is a huge share of it, though a small amount.
+        # Towards a prediction of zero any error is a huge share of it, though a small amount.
         found = found * np.clip(equation.predict(at) / lowest, 0, 1) ** 2
         return np.broadcast_to(np.nan_to_num(found, posinf=0.0), len(rows))
 
@@ -172,7 +171,7 @@ def at_the_least_sure(fit: Estimate, root: Array, used: Array) -> tuple[Array, A
 
 
 def _spread_out(column: Array, factor: float) -> Array:
-    """About its mean. If none is negative, the low ones only come nearer to zero."""
+    """The column, stretched about its mean. If none is negative, low values only approach zero."""
     mean = column.mean()
     spread = mean + factor * (column - mean)
     if (column < 0).any() or not mean:

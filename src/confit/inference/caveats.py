@@ -127,9 +127,8 @@ def published_faults(sample: Sample) -> tuple[str, ...]:
         return ()
     equation = sample.equation
     known = {name: value or 0.0 for name, value in equation.coefficients.items()}
-    return said_of(
-        "The published equation", violations(sample.model, equation, known, sample.values)
-    )
+    found = violations(sample.model, equation, known, sample.values)
+    return said_of("The published equation", "the published equation", found)
 
 
 def _cautioned(sample: Sample) -> dict[Caution, int]:

@@ -1,85 +1,156 @@
-"""Design values for a fit, and for the specimens that it predicts."""
+"""Design values by EN 1990 Annex D, clause D8, and the same for a new laboratory.
 
-from collections.abc import Mapping
+The standard's text was not to hand.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from confit.arrays import Array, Numbers, Values
 from confit.findings import Kind, Setting
-from confit.inference import annex_d as design
+from confit.inference.bands import at_the_least_sure, bands, log_variance
 from confit.inference.questions import Questions
 from confit.inference.refit import Refit
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.prose import listed, suggest, variable
-from confit.results.assessment import USUAL_BETA, DesignValues, Fractiles, Spread
-from confit.results.fit import Fit
+from confit.results.assessment import USUAL_BETA, BySpecimen, DesignValues, Fractiles, Spread
 from confit.results.recipe import Recipe
+from confit.results.record import frozen
 from confit.specimens.sample import Sample
 
+SHARE_OF_BETA = 0.8  # αR, the share of the reliability index that falls to the resistance
+LARGE_SAMPLE = 100
+HOPELESS = 1e4  # a variance of ln(prediction) that leaves a design value of 0
+WIDEST = 100.0  # of ln(test), likewise; the CoV of a far larger one would overflow
+JUMP = 1000  # an elasticity that no smooth equation has
+CLEARLY_LIKELIER = 2.0  # a gain in the log likelihood
 UNCONFINED = {"fcc": "fco", "ecc": "eco", "ecu": "eco"}
 _OF_LITTLE_USE = 0.05  # a design factor
 
 
-def _input_scatter(
-    model: Model, equation: Equation, inputs: Values, terms: Values, scatter: Mapping[str, float]
-) -> Array:
-    """`equation` holds the fitted coefficients, and `terms` the inputs with all that follows."""
-
-    def resistance(at: Values, varied: str) -> Array:
-        return equation.predict({**model.with_terms(at, held=varied), **equation.coefficients})
-
-    # A calibration on a given pressure may predict from geometry, of which fl is then a term.
-    return design.input_scatter(resistance, {**inputs, **{k: terms[k] for k in scatter}}, scatter)
+def _large_sample_factors(beta: float) -> tuple[float, float]:
+    """kn and kd,n for an infinite number of tests."""
+    return 1.64, SHARE_OF_BETA * beta
 
 
-def _specimen_values(
-    model: Model,
-    equation: Equation,
-    inputs: Values,
-    terms: Values,
-    found: DesignValues,
-    spread: Spread,
-    weights: Numbers,
-) -> list[Array]:
-    """Each specimen's characteristic and design value. `equation` holds the fitted coefficients."""
-    values = {**terms, **equation.coefficients}
-    v_rt = _input_scatter(model, equation, inputs, terms, found.scatter)
-    return design.for_specimens(found, equation, values, v_rt, spread, weights)
+def _levels(beta: float) -> tuple[float, float]:
+    """The shares of tests above the two values. Table D2 rounds Φ(−3.04), 0.0012, to 0.001."""
+    from scipy.special import ndtr
+
+    return 0.95, 1 - 0.001 * ndtr(-SHARE_OF_BETA * beta) / ndtr(-SHARE_OF_BETA * USUAL_BETA)
+
+
+def fractile_factors(n: int, beta: float = USUAL_BETA) -> tuple[float, float]:
+    """kn and kd,n for an unknown variance (Tables D1 and D2); NaN where the tables have none."""
+    from scipy.special import stdtrit
+
+    if n >= LARGE_SAMPLE:
+        return _large_sample_factors(beta)
+    kn, kdn = stdtrit(n - 1, _levels(beta)) * np.sqrt(1 + 1 / n)
+    return float(kn) if n >= 3 else np.nan, float(kdn) if n >= 4 else np.nan
 
 
 @np.errstate(all="ignore")
-def design_columns(
-    model: Model,
-    equation: Equation,
-    inputs: Values,
-    terms: Values,
-    fit: Fit | None,
-    weights: Array,
-    centre: Array,
-    unbiased: Array,
-) -> tuple[Array | None, Array | None, dict[int, str]]:
-    """What `predict` adds beside its predictions, `centre`, and why any row's are blank.
+def _input_scatter(
+    model: Model, equation: Equation, inputs: Values, terms: Values, scatter: Mapping[str, float]
+) -> Array:
+    """Vrt = √Σ(elasticity·CoV)² over the inputs in `scatter`.
 
-    `unbiased` are the predictions without a named laboratory's bias.
+    `equation` holds the fitted coefficients, and `terms` the inputs with all that follows.
     """
-    output = fit.outputs[equation.output] if fit else None
-    if not (output and output.design and output.design.by_specimen and output.spread):
-        return None, None, {}
-    found = _specimen_values(model, equation, inputs, terms, output.design, output.spread, weights)
-    # A laboratory that is known to be weak lowers them. A strong one earns no credit.
-    lowered = (each * np.minimum(centre / unbiased, 1) for each in found)
-    characteristic, lowest = (np.where((centre > 0) & (each > 0), each, np.nan) for each in lowered)
-    reason = "the doubt is as large as the prediction"
-    if output.design.by_specimen.kdn is None:
-        reason = "that needs four tests"
-    blank = np.flatnonzero((centre > 0) & np.isnan(lowest)).tolist()
-    return (
-        characteristic,
-        lowest,
-        dict.fromkeys(blank, Kind.DESIGN(f"{output.name} has no design value: {reason}")),
+    step = 1e-6
+    # A calibration on a given pressure may predict from geometry, of which fl is then a term.
+    inputs = {**inputs, **{name: terms[name] for name in scatter}}
+
+    def resistance(name: str, share: float) -> Array:
+        varied = model.with_terms({**inputs, name: inputs[name] * (1 + share)}, held=name)
+        return equation.predict({**varied, **equation.coefficients})
+
+    def elasticity(name: str) -> Array:
+        centre = resistance(name, 0)
+        sides = np.abs([(resistance(name, share) / centre - 1) / step for share in (step, -step)])
+        smooth = sides < JUMP  # a specimen may stand just where the equation changes its branch
+        total = np.where(smooth, sides, 0).sum(axis=0)
+        return np.asarray(total / np.maximum(smooth.sum(axis=0), 1))
+
+    return np.sqrt(sum((elasticity(name) * cov) ** 2 for name, cov in scatter.items() if cov))
+
+
+def _logarithmic(v_delta: float, v_rt: Numbers) -> tuple[Array, Array, Array]:
+    """Qδ, Qrt and Q."""
+    q_delta, q_rt, q = (np.sqrt(np.log1p(v**2)) for v in (v_delta, v_rt, np.hypot(v_delta, v_rt)))
+    return q_delta, q_rt, q
+
+
+def _factor(b: float, k_infinite: float, k: Numbers, v_delta: float, v_rt: Numbers) -> Array:
+    """A fractile over the prediction. `k` goes with the model's scatter, not the inputs'."""
+    q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
+    return np.asarray(b * np.exp(-(k_infinite * q_rt**2 + k * q_delta**2) / q - q**2 / 2))
+
+
+def _beside_inputs(k_infinite: float, k: Numbers, v_delta: float, v_rt: Numbers) -> Array:
+    """The k with which Annex D's formula adds the two margins by their squares.
+
+    As it stands, that formula lets scatter in the inputs dilute a large k, and so raise the value.
+    """
+    q_delta, q_rt, q = _logarithmic(v_delta, v_rt)
+    margin = np.hypot(k_infinite * q_rt, k * q_delta)
+    return np.asarray((margin * q - k_infinite * q_rt**2) / q_delta**2)
+
+
+def _fractiles(
+    n: int,
+    b: float,
+    v_delta: float,
+    v_rt: float,
+    factors: tuple[float, float],
+    g: float,
+    scatter: Mapping[str, float],
+    beta: float,
+) -> Fractiles:
+    characteristic = design = b
+    if v_delta or v_rt:
+        characteristic, design = (
+            float(_factor(b, k_infinite, k, v_delta, v_rt))
+            for k_infinite, k in zip(_large_sample_factors(beta), factors, strict=True)
+        )
+    return Fractiles(
+        n=n,
+        b=b,
+        v_delta=v_delta,
+        v_rt=v_rt,
+        kn=factors[0],
+        kdn=factors[1],
+        characteristic_factor=characteristic,
+        design_factor=design,
+        at_mean_inputs=g,
+        characteristic=characteristic * g,
+        design=design * g,
+        gamma_m=characteristic / design if design else None,
+        scatter=scatter,
+        beta=beta,
+        resistance_factor=design,
     )
+
+
+def design_values(
+    tests: Array,
+    predictions: Array,
+    g: float,
+    v_rt: float,
+    scatter: Mapping[str, float] | None = None,
+    beta: float = USUAL_BETA,
+) -> Fractiles:
+    """Plain Annex D. `scatter` only records the inputs' CoV, from which `v_rt` came."""
+    if not ((tests > 0).all() and (predictions > 0).all()):
+        raise Kind.DESIGN.error("Design values need a positive test and prediction in every row.")
+    b = tests @ predictions / (predictions @ predictions)
+    n = len(tests)
+    v_delta = np.sqrt(np.expm1(np.log(tests / (b * predictions)).var(ddof=1))) if n > 1 else np.nan
+    return _fractiles(n, float(b), v_delta, v_rt, fractile_factors(n, beta), g, scatter or {}, beta)
 
 
 def _plain(sample: Sample, equation: Equation, recipe: Recipe) -> Fractiles:
@@ -96,34 +167,129 @@ def _plain(sample: Sample, equation: Equation, recipe: Recipe) -> Fractiles:
     scatter = {name: cov for name, cov in recipe.scatter.items() if name in inputs}
     v_rt = float(_input_scatter(model, equation, means, at_means, scatter))
     predicted = equation.predict({**sample.values, **equation.coefficients}) + 0 * sample.tests
-    return design.design_values(
-        sample.tests, predicted, centre, v_rt, scatter, recipe.beta or USUAL_BETA
+    return design_values(sample.tests, predicted, centre, v_rt, scatter, recipe.beta or USUAL_BETA)
+
+
+def _quantile(level: float, dof: float, scales: Array, chances: Array) -> float:
+    """The quantile of Student's t times a scale that takes these values by these chances."""
+    from scipy.optimize import brentq
+    from scipy.special import stdtr, stdtrit
+
+    low, high = stdtrit(dof, level) * np.array([0.999 * scales.min(), 1.001 * scales.max()])
+    return float(
+        brentq(lambda x: chances @ stdtr(dof, x / scales) - level, low, high, maxiter=2000)
     )
+
+
+def _for_a_new_laboratory(refit: Refit) -> DesignValues:
+    """Annex D's formulas, with the scatter and fractile factors of a test yet to be made."""
+    plain, uncertainty = _plain(refit.sample, refit.equation, refit.recipe), refit.uncertainty
+    fit, logs = uncertainty.fit, uncertainty.on_logs()
+    q_delta = float(np.sqrt(min(logs.new_test.sum(), WIDEST)))
+    dof = logs.variances.dof(logs.new_test)
+    root = (uncertainty if uncertainty.given else logs).root
+
+    def factors(curve: Array, chances: Array) -> tuple[float, float]:
+        """kn and kd,n, if the prediction has each of these variances by these chances."""
+        scales = np.sqrt(1 + np.fmin(curve, HOPELESS) / q_delta**2)
+        kn, kdn = (
+            np.nan if given is None else _quantile(level, dof, scales, chances)
+            for given, level in zip((plain.kn, plain.kdn), _levels(plain.beta), strict=True)
+        )
+        return kn, kdn
+
+    b, v_rt, g = plain.b or np.nan, plain.v_rt or 0.0, plain.at_mean_inputs or np.nan
+    # No credit is taken for strong laboratories, nor for a large one that lifts the equation.
+    of_studies = np.exp(min(logs.mean_by_study(logs.residuals), 0) + q_delta**2 / 2)
+    if uncertainty.given:  # a mixed estimate predicts the median of laboratories
+        b = of_studies
+    elif logs.labs.count > 1:
+        b = min(b, of_studies)
+    v_delta = np.sqrt(np.expm1(q_delta**2))
+    for_any = factors(*at_the_least_sure(fit, root, logs.labs.used))
+    kn, kdn = (
+        float(_beside_inputs(*pair, v_delta, v_rt))
+        for pair in zip(_large_sample_factors(plain.beta), for_any, strict=True)
+    )
+    recommended = _fractiles(plain.n, b, v_delta, v_rt, (kn, kdn), g, plain.scatter, plain.beta)
+    kn, kdn = factors(np.zeros(1), np.ones(1))
+    likelier = logs.labs.used.sum() * (logs.log_scatter - uncertainty.log_scatter)
+    own = BySpecimen(
+        names=fit.problem.free,
+        root=frozen(root),
+        kn=kn,
+        kdn=kdn,
+        own_scale=bool(likelier > CLEARLY_LIKELIER),
+    )
+    return DesignValues(**vars(recommended), annex_d=plain, by_specimen=own)
+
+
+@np.errstate(all="ignore")
+def for_specimens(
+    design: DesignValues,
+    model: Model,
+    equation: Equation,
+    inputs: Values,
+    terms: Values,
+    spread: Spread,
+    weights: Numbers,
+) -> list[Array]:
+    """The characteristic and design values of each, which fall as the equation grows less sure.
+
+    `equation` and `terms` are as for `_input_scatter`. A value is 0 where none is safe.
+    """
+    own, values = design.by_specimen, {**terms, **equation.coefficients}
+    assert own is not None
+    v_rt = _input_scatter(model, equation, inputs, terms, design.scatter)
+    b, v_delta, *factors = np.array([design.b, design.v_delta, own.kn, own.kdn], dtype=float)
+    curve = log_variance(equation, values, own.names, np.array(own.root, dtype=float))
+    widening, predicted = np.sqrt(1 + curve / np.log1p(v_delta**2)), equation.predict(values)
+    found = []
+    for k_infinite, k, level in zip(
+        _large_sample_factors(design.beta), factors, _levels(design.beta), strict=True
+    ):
+        with_inputs = _beside_inputs(k_infinite, k * widening, v_delta, v_rt)
+        value = predicted * _factor(b, k_infinite, with_inputs, v_delta, v_rt)
+        if own.own_scale:  # the scatter is not a constant share, so Annex D may understate it
+            band = bands(equation, values, spread, equation.residual, weights, level=level)
+            limit = np.fmax(band.prediction[0], 0)
+            with_exact_inputs = predicted * _factor(b, k_infinite, k * widening, v_delta, 0.0)
+            value = value * np.fmin(limit / with_exact_inputs, 1)
+        found.append(value)
+    return found
+
+
+@np.errstate(all="ignore")
+def _at_most(design: DesignValues, ceilings: Sequence[float]) -> DesignValues:
+    """The design, with kn and kd,n raised as need be to bring its two factors down to these."""
+    b, v_delta, v_rt, g, *factors = np.array(
+        [design.b, design.v_delta, design.v_rt, design.at_mean_inputs, design.kn, design.kdn],
+        dtype=float,
+    )
+    q_delta, _, q = _logarithmic(v_delta, v_rt)
+    kn, kdn = (
+        k + np.fmax(np.log(_factor(b, k_infinite, k, v_delta, v_rt) / most), 0) * q / q_delta**2
+        for k_infinite, k, most in zip(
+            _large_sample_factors(design.beta), factors, ceilings, strict=True
+        )
+    )
+    lowered = _fractiles(design.n, b, v_delta, v_rt, (kn, kdn), g, design.scatter, design.beta)
+    return replace(design, **vars(lowered))
 
 
 def _for_any_test(
     found: DesignValues, of_refit: DesignValues, refit: Refit, predicted: Array
 ) -> DesignValues:
-    """With factors on `predicted` that are above no test's own value, as `refit` gives it."""
-    sample, weights = refit.sample, refit.fit.problem.weights
-    own = _specimen_values(
-        sample.model,
-        refit.equation,
-        sample.inputs,
-        sample.values,
-        of_refit,
-        refit.spread,
-        1.0 if weights is None else weights,
+    """`found`, with factors on `predicted` that exceed no test's own value from `refit`."""
+    sample, given = refit.sample, refit.fit.problem.weights
+    weights = 1.0 if given is None else given
+    own = for_specimens(
+        of_refit, sample.model, refit.equation, sample.inputs, sample.values, refit.spread, weights
     )
-    found = design.at_most(found, [float(np.fmin.reduce(each / predicted)) for each in own])
+    found = _at_most(found, [float(np.fmin.reduce(each / predicted)) for each in own])
     unconfined = sample.values.get(UNCONFINED.get(sample.equation.output, ""), 0.0)
     below = (found.design_factor or np.nan) * predicted < unconfined
     return replace(found, below_unconfined=int(below.sum()))
-
-
-def _unscaled(refit: Refit) -> DesignValues:
-    plain = _plain(refit.sample, refit.equation, refit.recipe)
-    return design.for_a_new_laboratory(plain, refit.uncertainty)
 
 
 def design_of(refit: Refit) -> DesignValues:
@@ -138,8 +304,8 @@ def design_of(refit: Refit) -> DesignValues:
     if not refit.fit.variance:
         plain = _plain(sample, refit.equation, recipe)
         return DesignValues(**vars(plain), annex_d=plain)
-    found = _unscaled(refit)
-    return _for_any_test(found, found, refit, refit.predicted)
+    found = _for_a_new_laboratory(refit)
+    return _for_any_test(found, found, refit, refit.fit.predicted)
 
 
 def advised_design(questions: Questions) -> DesignValues | None:
@@ -152,18 +318,14 @@ def advised_design(questions: Questions) -> DesignValues | None:
     refit = questions.updated or questions.own
     if not advice or advice.elsewhere == "refitted" or before is None or not refit.fit.variance:
         return None
-    if sample.model.printed_model or not ((before > 0) & (refit.predicted > 0)).all():
+    if sample.model.printed_model or not ((before > 0) & (refit.fit.predicted > 0)).all():
         return None
     if advice.elsewhere == "updated":
         return replace(design_of(refit), of="updated", by_specimen=None)
-    found, plain = _unscaled(refit), _plain(sample, sample.equation, refit.recipe)
-    level = np.exp(refit.uncertainty.mean_by_study(np.log(refit.predicted / before)))
-    found = _for_any_test(
-        replace(found, b=(found.b or np.nan) * level, at_mean_inputs=plain.at_mean_inputs),
-        found,
-        refit,
-        before,
-    )
+    found, plain = _for_a_new_laboratory(refit), _plain(sample, sample.equation, refit.recipe)
+    level = np.exp(refit.uncertainty.mean_by_study(np.log(refit.fit.predicted / before)))
+    rescaled = replace(found, b=(found.b or np.nan) * level, at_mean_inputs=plain.at_mean_inputs)
+    found = _for_any_test(rescaled, found, refit, before)
     return replace(found, of="published", annex_d=plain, by_specimen=None)
 
 

@@ -83,7 +83,7 @@ def breusch_pagan(residuals: Array, x: Array) -> float:
 
 
 def _scatter(uncertainty: Uncertainty, residuals: Array) -> list[str]:
-    predicted = uncertainty.fit.problem.predict(uncertainty.fit.theta)
+    predicted = uncertainty.fit.predicted
     known = np.isfinite(predicted) & uncertainty.labs.used
     if len(np.unique(predicted[known])) < 2:
         return []
@@ -138,7 +138,7 @@ def _retained(tests: Sequence[int]) -> str:
 
 
 def cooks_distances(residuals: Array, slopes: Array) -> Array:
-    """Of the fit, linearised: D = e²·h/(k·s²·(1 − h)²), with leverages h and k coefficients.
+    """D = e²·h/(k·s²·(1 − h)²) for the linearised fit, with leverages h and k coefficients.
 
     A row that alone decides a coefficient has none, and is given 0.
     """

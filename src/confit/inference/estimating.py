@@ -1,4 +1,4 @@
-"""From a sample and a recipe's settings to the estimate, with the coefficients that it frees."""
+"""From a sample and a recipe to the estimate: what is free, and what is assumed of laboratories."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from confit.arrays import Array
 from confit.findings import VALUE, FitError, Kind, Setting, extended
-from confit.fitting.estimate import Estimate, Idle, Undefined, estimate
-from confit.fitting.mixed import estimate_mixed
+from confit.fitting.estimate import Estimate, Idle, Undefined, estimate, linear_coefficients
+from confit.fitting.laboratories import USUAL_TREND, Deviations
+from confit.fitting.mixed import Population, Prior, estimate_mixed, relative_root
 from confit.fitting.problem import Problem, measured_side
-from confit.fitting.scales import suits_logs
+from confit.fitting.scales import on_logs, suits_logs
 from confit.fitting.solver import decompose
-from confit.fitting.starts import linear_coefficients
-from confit.inference.advice import STUDIES_TO_VALIDATE
-from confit.inference.assumptions import population_of
+from confit.inference.validation import STUDIES_TO_VALIDATE, Clusters
 from confit.models import expression
 from confit.models.equation import FACTOR
 from confit.prose import counted, listed, variable
@@ -24,6 +24,10 @@ from confit.specimens.sample import LEAVE_OUT, Sample
 from confit.specimens.selection import WEIGHT
 
 _SQUARABLE = 1e120  # with room for weights and sums
+# Those for strength are about what databases of filled tubes and of columns show. No figure is
+# known for strains, which scatter more: theirs are a guess.
+OF_STRENGTH = Deviations(between=0.10, trend=USUAL_TREND, within=0.08)
+OF_STRAIN = Deviations(between=0.20, trend=USUAL_TREND, within=0.16)
 
 
 def check_settings(recipe: Recipe) -> None:
@@ -75,12 +79,20 @@ def _check_movable(right: expression.Node, name: str) -> None:
     )
 
 
-def pose(sample: Sample, recipe: Recipe) -> Problem:
-    check_settings(recipe)
-    equation = sample.equation
-    residual = recipe.residual or equation.residual
+def _unweighted(sample: Sample, recipe: Recipe) -> Problem:
+    """The equation's two sides on these rows, with the coefficients that the recipe leaves free."""
+    equation, fixed = sample.equation, fixed_values(sample.equation, recipe)
     values = {name: sample.values[name] for name in equation.variables}
-    measured = measured_side(equation, values, residual)
+    free = tuple(name for name in equation.coefficients if name not in fixed)
+    return Problem(equation, values, measured_side(equation, values, "absolute"), free, fixed)
+
+
+def _pose(sample: Sample, recipe: Recipe) -> Problem:
+    """The problem that the recipe asks for, or an error that says why it cannot be solved."""
+    check_settings(recipe)
+    equation, residual = sample.equation, recipe.residual or sample.equation.residual
+    posed = _unweighted(sample, recipe).on(residual)
+    measured, free = posed.measured, posed.free
     left = equation.text.split("=")[0].strip()
     if (undefined := ~np.isfinite(measured)).any():
         raise sample.refuse(undefined, f"{left} is undefined", LEAVE_OUT)
@@ -99,8 +111,6 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
             ".",
         )
         raise sample.refuse(unfit, problem, remedy)
-    fixed = fixed_values(equation, recipe)
-    free = tuple(name for name in equation.coefficients if name not in fixed)
     for name in free:
         _check_movable(equation.sides[1], name)
     if len(measured) <= len(free) and recipe.method != "update":
@@ -112,17 +122,7 @@ def pose(sample: Sample, recipe: Recipe) -> Problem:
             ".",
         )
         raise extended(error, _offer_update(sample, recipe))
-    return Problem(
-        equation,
-        values,
-        measured,
-        free,
-        fixed,
-        residual=residual,
-        weights=sample.values.get(WEIGHT),
-        bounds=recipe.bounds,
-        loss=recipe.loss,
-    )
+    return replace(posed, weights=sample.values.get(WEIGHT), bounds=recipe.bounds, loss=recipe.loss)
 
 
 def _offer_update(sample: Sample, recipe: Recipe) -> str:
@@ -134,7 +134,7 @@ def _offer_update(sample: Sample, recipe: Recipe) -> str:
 
 
 def estimate_sample(sample: Sample, recipe: Recipe) -> Estimate:
-    start, problem = {**sample.equation.coefficients, **recipe.start}, pose(sample, recipe)
+    start, problem = {**sample.equation.coefficients, **recipe.start}, _pose(sample, recipe)
     try:
         if recipe.method == "least-squares":
             return estimate(problem, start, recipe.seed)
@@ -154,11 +154,10 @@ def _with_laboratories(
     estimated = None
     if recipe.method == "mixed" and None in [sample.equation.coefficients[n] for n in problem.free]:
         start = estimate(problem, start, recipe.seed).coefficients
-        estimated = np.array([start[name] for name in problem.free])
+        estimated = problem.theta_of(start)
     elif recipe.method == "mixed":
         with suppress(FitError):
-            plain = estimate(problem, start, recipe.seed).coefficients
-            estimated = np.array([plain[name] for name in problem.free])
+            estimated = problem.theta_of(estimate(problem, start, recipe.seed).coefficients)
     settings = (start, population_of(sample, recipe, problem, estimated), recipe.seed)
     if recipe.residual is None and problem.weights is None and suits_logs(problem):
         with suppress(Undefined):  # some row has no positive prediction
@@ -206,27 +205,23 @@ def _with_exponents_held(sample: Sample, recipe: Recipe) -> tuple[Sample, list[s
 
     In k·x^m with one value of x, as when all the wraps are of one fabric, any m fits as well.
     """
-    equation, warnings = sample.equation, list[str]()
-    fixed = fixed_values(equation, recipe)
-    free = [name for name in equation.coefficients if name not in fixed]
+    equation, problem, warnings = sample.equation, _unweighted(sample, recipe), list[str]()
     powers = [each.args[1] for each in expression.walk(equation.sides[1]) if each.op == "^"]
     exponents = set(expression.names(*powers)) - {*recipe.start, *recipe.bounds}
-    if recipe.method == "update" or None in [equation.coefficients[name] for name in free]:
+    if recipe.method == "update" or None in [equation.coefficients[name] for name in problem.free]:
         return sample, warnings
-    values = {name: sample.values[name] for name in equation.variables}
-    for name in [each for each in reversed(free) if each in exponents]:
-        problem = Problem(equation, values, sample.tests, tuple(free), fixed)
-        slopes = problem.jacobian(np.array([equation.coefficients[each] for each in free]))
+    for name in [each for each in reversed(problem.free) if each in exponents]:
+        slopes = problem.jacobian(problem.theta_of(equation.coefficients))
         moving = np.isfinite(norms := np.linalg.norm(slopes, axis=0)) & (norms > 0)
-        tangled = np.array(free)[moving][decompose(slopes[:, moving]).tangled].tolist()
-        if name in tangled:
-            free.remove(name)
-            fixed[name] = value = equation.coefficients[name] or 0.0
+        confounded = np.array(problem.free)[moving][decompose(slopes[:, moving]).unidentifiable]
+        if name in confounded:
+            value = equation.coefficients[name] or 0.0
+            problem = problem.holding({name: value})
             equation = replace(equation, held=(*equation.held, name))
             warnings.append(
                 Kind.ESTIMATE(
                     f"These tests cannot separate {name} from "
-                    f"{listed([each for each in tangled if each != name])}, so the exponent "
+                    f"{listed([each for each in confounded if each != name])}, so the exponent "
                     f"{name} is held at its published value, {value:g}. To fit it, add tests "
                     "that vary more."
                 ).for_a_paper(
@@ -244,11 +239,8 @@ def _needs_a_factor(sample: Sample, recipe: Recipe) -> bool:
         return False
     if FACTOR in {*recipe.fix, *recipe.start, *recipe.bounds}:
         return True
-    fixed = fixed_values(equation, recipe)
-    free = tuple(name for name in equation.coefficients if name not in fixed)
-    values = {name: sample.values[name] for name in equation.variables}
-    problem = Problem(equation, values, np.zeros(len(sample.kept)), free, fixed)
-    published = np.array([equation.coefficients[name] for name in free], dtype=float)
+    problem = replace(_unweighted(sample, recipe), measured=np.zeros(len(sample.kept)))
+    published = problem.theta_of(equation.coefficients)
     right, slopes = -problem.residuals(published), problem.jacobian(published)
     if not np.isfinite(right).all():
         return False
@@ -256,6 +248,60 @@ def _needs_a_factor(sample: Sample, recipe: Recipe) -> bool:
         return not np.allclose(slopes @ (published * linear_coefficients(problem)), right)
     # With no prior, only several studies can tell the factor from a laboratory's level.
     studies = 1 if sample.groups is None else len(set(sample.groups))
-    if studies < STUDIES_TO_VALIDATE or problem.n <= len(free) + 1:
+    if studies < STUDIES_TO_VALIDATE or problem.n <= len(published) + 1:
         return False
-    return not decompose(np.column_stack([slopes, right])).tangled[-1]
+    return not decompose(np.column_stack([slopes, right])).unidentifiable[-1]
+
+
+def assumed_scatter(sample: Sample, recipe: Recipe) -> Deviations:
+    """A stated scatter between laboratories scales that of their trends with it."""
+    model, stated = sample.model, recipe.lab_scatter
+    physical = model.of_physical_tests and stated != 0
+    output = model.quantity(sample.equation.output)
+    is_strain = output.unit == "" or output.plausible[1] < 1
+    usual = OF_STRAIN if physical and is_strain else OF_STRENGTH
+    if stated:
+        trend = USUAL_TREND * stated / usual.between
+        return Deviations(stated, trend, usual.within if physical else 0.0)
+    return usual if physical else Deviations()
+
+
+def population_of(
+    sample: Sample, recipe: Recipe, problem: Problem, estimated: Array | None = None
+) -> Population:
+    """Laboratories differ by shares of the published values, or else of those `estimated`."""
+    published = [sample.equation.coefficients[name] for name in problem.free]
+    lacking = [name for name, value in zip(problem.free, published, strict=True) if value is None]
+    if lacking and recipe.method == "update":
+        raise Kind.SETTING.error(
+            Setting("method", value="update"),
+            f" starts from published values, and there is none for {listed(lacking, 12)}. Give "
+            "each as ",
+            Setting("published", lacking[0], VALUE),
+            ", or use ",
+            Setting("method", value="mixed"),
+            ".",
+        )
+    centre = np.array(estimated if lacking else published, dtype=float)
+    with np.errstate(all="ignore"):
+        root = relative_root(problem, centre)
+    index = Clusters.of(sample.groups, [sample.tests]).laboratories
+    assumed = assumed_scatter(sample, recipe)
+    if recipe.method != "update":
+        if estimated is not None and not lacking:
+            root = root * _restraint(problem, root, centre, estimated)
+        return Population(index, assumed, root)
+    if problem.n <= len(problem.free) + 1:  # too few tests to show their own scatter
+        assumed = assumed._replace(within=assumed.within or OF_STRENGTH.within)
+    return Population(index, assumed, root, Prior(centre, recipe.prior_cov * root))
+
+
+@np.errstate(all="ignore")
+def _restraint(problem: Problem, root: Array, published: Array, estimated: Array) -> Array:
+    """For each column z of Z, min(1, 2·SD(z at the published values)/SD(z at the estimate)).
+
+    With no prior, coefficients can run far while they offset one another. Half of a published
+    value may then be many times the estimate, and would make laboratories differ absurdly.
+    """
+    then, now = ((on_logs(problem, at)[1] @ root).std(axis=0) for at in (published, estimated))
+    return np.asarray(np.where(then > 1e-9, np.fmin(1, 2 * then / now), 1))

@@ -29,7 +29,7 @@ def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]
     published = {k: v for k, v in sample.equation.coefficients.items() if v is not None}
     if sample.model.printed_model or not problem.free or _round_to(fit.coefficients, published):
         return []
-    start = np.array([published[name] for name in problem.free])
+    start = problem.theta_of(published)
     nearly = []
     for other, how in _other_problems(sample, problem, published):
         try:
@@ -41,7 +41,7 @@ def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]
         except (ConfitError, np.linalg.LinAlgError):
             continue
         found = refit.coefficients
-        theta = np.array([found[name] for name in problem.free])
+        theta = problem.theta_of(found)
         widths = np.maximum(np.abs(theta - start), [_half_unit(each) for each in start])
         if (
             refit.theta.shape != theta.shape

@@ -1,6 +1,6 @@
 """Sweeping an equation for what physics forbids. Each failure rules out its use."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -37,17 +37,17 @@ def violations(
         for constraint in model.constraints:
             if constraint.output == equation.output and constraint.along in values:
                 sweep = _Sweep(model, equation, coefficients, tests, constraint)
-                found = dict(sweep.failures()) | found
+                found = sweep.failures() | found
         if not equation.implicit:
-            found = dict(_between_tests(model, equation, coefficients, tests)) | found
+            found = _between_tests(model, equation, coefficients, tests) | found
     return [found[kind] for kind in sorted(found)]
 
 
-def said_of(subject: str, violations: list[str]) -> tuple[str, ...]:
-    """Each violation is a sentence that lacks its subject."""
-    formal = {"The refit": "the refitted equation"}.get(subject, subject.lower())
+def said_of(subject: str, formally: str, violations: list[str]) -> tuple[str, ...]:
+    """Each violation is a sentence that lacks its subject. A paper names that `formally`."""
     return tuple(
-        Kind.PHYSICS(subject, each).for_a_paper(formal, in_paper(each) or "") for each in violations
+        Kind.PHYSICS(subject, each).for_a_paper(formally, in_paper(each) or "")
+        for each in violations
     )
 
 
@@ -86,23 +86,17 @@ class _Sweep:
         for key, rows in outside(values, model.ranges).items():
             self.beyond |= rows & (np.ptp(values[key], axis=1, keepdims=True) > 0)
 
-    def failures(self) -> Iterator[tuple[str, str]]:
+    def failures(self) -> dict[str, str]:
         """Each kind of failure, by a key that sorts the gravest first."""
-        rule, output = self.constraint, self.constraint.output
+        rule, output, found = self.constraint, self.constraint.output, dict[str, str]()
         if self.poles:
-            yield (
-                "0 pole",
-                Kind.PHYSICS(
-                    f" has a pole: {output} jumps to infinity as {rule.along} varies."
-                ).for_a_paper(f" is singular at some value of {variable(rule.along)}"),
-            )
+            found["0 pole"] = Kind.PHYSICS(
+                f" has a pole: {output} jumps to infinity as {rule.along} varies."
+            ).for_a_paper(f" is singular at some value of {variable(rule.along)}")
         if (worst := self._worst(-self.refitted, -self.published)) is not None:
-            yield (
-                "1 sign",
-                Kind.PHYSICS(f" gives a negative {output}: ", self._at(worst), ".").for_a_paper(
-                    f" predicts a negative {variable(output)} for some inputs"
-                ),
-            )
+            found["1 sign"] = Kind.PHYSICS(
+                f" gives a negative {output}: ", self._at(worst), "."
+            ).for_a_paper(f" predicts a negative {variable(output)} for some inputs")
         if rule.trend:
             sign, verb = (1, "rises") if rule.trend == "falls" else (-1, "falls")
             signed = (sign * self.refitted, sign * self.published)
@@ -111,12 +105,9 @@ class _Sweep:
                 before = sign * np.nanmin(sign * self.refitted[worst[0], : worst[1]])
                 trend = f"'s {output} {verb} as {rule.along} grows: "
                 change = "from ", self._shown(output, before), " to ", self._at(worst)
-                yield (
-                    f"2 {rule.along}",
-                    Kind.PHYSICS(trend, *change, ".").for_a_paper(
-                        f" predicts, for some inputs, that {variable(output)} {verb} as "
-                        f"{variable(rule.along)} increases"
-                    ),
+                found[f"2 {rule.along}"] = Kind.PHYSICS(trend, *change, ".").for_a_paper(
+                    f" predicts, for some inputs, that {variable(output)} {verb} as "
+                    f"{variable(rule.along)} increases"
                 )
         for kind, formula, sign, problem in (
             ("below", rule.at_least, -1, f"goes below {rule.at_least}"),
@@ -133,14 +124,12 @@ class _Sweep:
             if worst is not None:
                 side = "below" if sign < 0 else "above"
                 when = "without confinement" if kind == "zero" else "for some inputs"
-                found = f" {problem}: {output} is ", self._at(worst)
+                value = f" {problem}: {output} is ", self._at(worst)
                 bound = f", where {formula} is ", self._shown(output, limit[worst])
-                yield (
-                    f"3 {kind}",
-                    Kind.PHYSICS(*found, *bound, ".").for_a_paper(
-                        f" predicts {variable(output)} {side} {variable(formula)} {when}"
-                    ),
+                found[f"3 {kind}"] = Kind.PHYSICS(*value, *bound, ".").for_a_paper(
+                    f" predicts {variable(output)} {side} {variable(formula)} {when}"
                 )
+        return found
 
     def _worst(self, excess: Array, published_excess: Array) -> tuple[int, int] | None:
         """Where the excess is greatest."""
@@ -152,9 +141,9 @@ class _Sweep:
 
     def _shown(self, name: str, value: float) -> Amount:
         unit = self.model.quantity(name).unit
-        return (
-            Amount(value, unit, name, usual=IN_KN) if unit == "N" else Amount(value, unit, name, 3)
-        )
+        if unit == "N":
+            return Amount(value, unit, name, usual=IN_KN)
+        return Amount(value, unit, name, 3)
 
     def _at(self, place: tuple[int, int]) -> str:
         along, output = self.constraint.along, self.constraint.output
@@ -164,7 +153,7 @@ class _Sweep:
 
 def _between_tests(
     model: Model, equation: Equation, coefficients: Mapping[str, float], tests: dict[str, Array]
-) -> Iterator[tuple[str, str]]:
+) -> dict[str, str]:
     """What holds of any equation, on straight paths from each test to two others."""
     observed = equation.observed(tests)
     order, share = np.argsort(observed, kind="stable"), np.linspace(0, 1, STEPS)
@@ -174,25 +163,18 @@ def _between_tests(
         for name in equation.variables
     }
     values: dict[str, Array | float] = {**paths, **coefficients}
+    output, found = equation.output, dict[str, str]()
     if _crosses_a_pole(equation, values):
-        yield (
-            "0 pole",
-            Kind.PHYSICS(
-                f" has a pole: {equation.output} jumps to infinity between the tests."
-            ).for_a_paper(" is singular within the range of the tests"),
-        )
+        found["0 pole"] = Kind.PHYSICS(
+            f" has a pole: {output} jumps to infinity between the tests."
+        ).for_a_paper(" is singular within the range of the tests")
     elif (observed > 0).all() and (lowest := np.nanmin(equation.predict(values), initial=0)) < 0:
-        negative = (
-            f" gives a negative {equation.output}, ",
-            model.amount(equation.output, lowest, 3),
-        )
-        within = ", within the range of the tests, all of which are positive."
-        yield (
-            "1 sign",
-            Kind.PHYSICS(*negative, within).for_a_paper(
-                f" predicts a negative {variable(equation.output)} within the range of the tests"
-            ),
-        )
+        found["1 sign"] = Kind.PHYSICS(
+            f" gives a negative {output}, ",
+            model.amount(output, lowest, 3),
+            ", within the range of the tests, all of which are positive.",
+        ).for_a_paper(f" predicts a negative {variable(output)} within the range of the tests")
+    return found
 
 
 def _crosses_a_pole(equation: Equation, values: Mapping[str, Array | float]) -> bool:

@@ -9,19 +9,28 @@ import numpy as np
 from confit.arrays import Array
 from confit.fitting.problem import Problem
 from confit.inference import statistics as verdict
-from confit.inference.advice import STUDIES_TO_VALIDATE, Case, Elsewhere, Here, gain
+from confit.inference.advice import Case, Elsewhere, Here, gain
 from confit.inference.bands import slopes_along
 from confit.inference.refit import Refit
 from confit.inference.statistics import accuracy
 from confit.inference.uncertainty import Uncertainty
-from confit.inference.validation import Units, assign_folds, content_order, validate
+from confit.inference.validation import (
+    STUDIES_TO_VALIDATE,
+    Clusters,
+    assign_folds,
+    content_order,
+    validate,
+)
 from confit.models.catalogue import get_model
-from confit.models.equation import Equation, Residual
+from confit.models.equation import Residual
 from confit.results.assessment import Advice, Verdict
 from confit.specimens.sample import Sample, terms_of
 
 # A few tests for which the published equation has no value are no evidence; more refute it.
 MOST_UNPREDICTED = 0.1
+MOST_TESTS = 200  # from which other laboratories' specimens are made
+# Other laboratories test other specimens: each variable may well be this many times more or less.
+STRETCH = 2.0
 
 
 def published_problem(sample: Sample) -> Problem | None:
@@ -37,6 +46,11 @@ def published_problem(sample: Sample) -> Problem | None:
     return Problem(equation, values, sample.tests, (), known)
 
 
+def published_predictions(sample: Sample) -> Array | None:
+    problem = published_problem(sample)
+    return problem.predict(np.empty(0)) if problem else None
+
+
 @dataclass(frozen=True)
 class Questions:
     """The refit that was asked for, and those that stand beside it to answer the two."""
@@ -49,25 +63,19 @@ class Questions:
 
     @classmethod
     def of(cls, sample: Sample, own: Refit) -> "Questions":
-        recipe, design = own.recipe, (own.units, own.folds)
+        recipe = own.recipe
         plain: Refit | None = own
         if recipe.method != "least-squares":
-            at_face_value = recipe.model_copy(update={"method": "least-squares"})
-            plain = Refit.if_possible(sample, at_face_value, *design)
+            plain = own.beside(sample, recipe.model_copy(update={"method": "least-squares"}))
         found = cls(sample, published_problem(sample), own, plain)
         if recipe.method == "update":
             return replace(found, updated=own)
         # The coefficients of a model that has a printed form are confit's own.
         if not found.published or found.reproduced or sample.model.printed_model:
             return found
-        updated = (
-            Refit.if_possible(sample, recipe.as_update(), *design) if own.fit.variance else None
-        )
-        if (
-            updated
-            and updated.uncertainty.shared
-            and updated.uncertainty.labs.count < STUDIES_TO_VALIDATE
-        ):
+        if not own.fit.variance or not (updated := own.beside(sample, recipe.as_update())):
+            return found
+        if updated.uncertainty.shared and updated.uncertainty.labs.count < STUDIES_TO_VALIDATE:
             own = replace(own, best_guess=updated.fit.coefficients)
         return replace(found, own=own, plain=own if plain is found.own else plain, updated=updated)
 
@@ -79,7 +87,7 @@ class Questions:
     def reproduced(self) -> bool:
         if self.before is None or self.plain is None:
             return False
-        return verdict.reproduced(self.before, self.plain.predicted)
+        return verdict.reproduced(self.before, self.plain.fit.predicted)
 
     def _published_on(self, refit: Refit, residual: Residual) -> Problem:
         """The published equation, with the refit's weights and loss."""
@@ -91,7 +99,7 @@ class Questions:
 
     @cached_property
     def p_here(self) -> float | None:
-        """Of the F test of the published values."""
+        """The p-value of the F test of the published values."""
         if self.published is None or self.plain is None:
             return None
         fit = self.plain.fit
@@ -100,7 +108,7 @@ class Questions:
 
     @cached_property
     def p_elsewhere(self) -> float | None:
-        """Of the Wald test of the published values, with the laboratories allowed for."""
+        """The p-value of the Wald test of the published values, allowing for laboratories."""
         uncertainty = self.own.uncertainty
         if self.plain and not (uncertainty.shared and self.own.fit.variance):
             return self.p_here
@@ -121,8 +129,8 @@ class Questions:
             return None
         plain, tests = self.plain, self.sample.tests
         left_out = plain.left_out
-        if plain.units.names:
-            rows = Units.of(None, [*self.sample.inputs.values(), tests])
+        if plain.clusters.names:
+            rows = Clusters.of(None, [*self.sample.inputs.values(), tests])
             left_out = validate(plain.fit, tests, rows, assign_folds(rows, plain.recipe.seed))
         # Among close tests, chance alone can favour their mean.
         dof = max(len(tests) - 1, 1)
@@ -131,13 +139,13 @@ class Questions:
             p_value=self.p_here,
             gain=gain(tests, before, left_out.predictions, np.zeros(len(tests), int)),
             sound=not plain.faults,
-            beats_the_mean=(accuracy(tests, plain.predicted).r2 or 0) >= least_r2,
+            beats_the_mean=(plain.statistics.r2 or 0) >= least_r2,
             mean_ratio=accuracy(tests, before).mean_ratio or 1.0,
         )
 
     def elsewhere(self, refit: Refit, rival: Array | None = None) -> Elsewhere:
         """Against the published equation, or against a `rival`'s predictions of the tests."""
-        sample, studies = self.sample, refit.units.laboratories
+        sample, studies = self.sample, refit.clusters.laboratories
         before = self.before if rival is None else rival
         assert before is not None
         belief, chance = (self.updated or self.own).uncertainty, None
@@ -151,9 +159,8 @@ class Questions:
             new = refit.equation.predict({**values, **refit.equation.coefficients})
             chance = chance_of_gain(belief, values, weights, new, old)
         found = gain(sample.tests, before, refit.left_out.predictions, studies)
-        ratio = accuracy(sample.tests, refit.predicted).mean_ratio or 1.0
-        here = gain(sample.tests, before, refit.predicted, np.zeros_like(studies)).after
-        return Elsewhere(chance, found, not refit.faults, here, ratio)
+        here = gain(sample.tests, before, refit.fit.predicted, np.zeros_like(studies)).after
+        return Elsewhere(chance, found, not refit.faults, here, refit.statistics.mean_ratio or 1.0)
 
     @cached_property
     def advice(self) -> Advice | None:
@@ -163,7 +170,7 @@ class Questions:
         beside = self.updated if self.updated is not own else None
         return Case(
             method=own.recipe.method,
-            units=own.units,
+            clusters=own.clusters,
             here=self._here(self.before),
             own=self.elsewhere(own),
             updated=self.elsewhere(beside) if beside else None,
@@ -172,11 +179,6 @@ class Questions:
             reproduced=self.reproduced,
             unchecked=self.sample.model.grade_of(self.sample.equation.output) == "unchecked",
         ).advice()
-
-
-MOST_TESTS = 200
-# Other laboratories test other specimens: each variable may well be this many times more or less.
-STRETCH = 2.0
 
 
 def specimens_elsewhere(
@@ -197,29 +199,23 @@ def specimens_elsewhere(
 def chance_of_gain(
     belief: Uncertainty, values: Mapping[str, Array], weights: Array, new: Array, old: Array
 ) -> float:
-    """That the predictions `new` have a lower mean square error than `old`, for these specimens.
+    """The chance that the predictions `new` have a lower mean square error than `old`.
 
     With m the mean of all laboratories, the gain is Σ w·(new − old)·(2·m − new − old), on
     logarithms. That is linear in m, so it follows Student's t under m's uncertainty, `belief`.
     """
     from scipy.special import stdtr
 
-    fit = belief.fit
-    equation: Equation = fit.problem.equation
-    known = {**values, **fit.coefficients}
-    mean, slopes = (
-        equation.predict(known),
-        slopes_along(equation, known, fit.problem.free, belief.root),
-    )
-    if (equation.observed(fit.problem.values) > 0).all():
+    problem, known = belief.fit.problem, {**values, **belief.fit.coefficients}
+    mean = problem.equation.predict(known)
+    slopes = slopes_along(problem.equation, known, problem.free, belief.root)
+    if (problem.equation.observed(problem.values) > 0).all():
         slopes = slopes / mean
         mean, new, old = np.log(mean), np.log(new), np.log(old)
     mean = np.broadcast_to(mean, len(weights))
     slopes = slopes * np.ones(len(weights))
     usable = np.isfinite(mean + new + old + slopes.sum(axis=0))
     pull = (weights * (new - old))[usable]
-    gain, error = (
-        pull @ (2 * mean - new - old)[usable],
-        2 * np.linalg.norm(slopes[:, usable] @ pull),
-    )
+    gain = pull @ (2 * mean - new - old)[usable]
+    error = 2 * np.linalg.norm(slopes[:, usable] @ pull)
     return float(stdtr(belief.dof, gain / error)) if error > 0 else float(gain > 0)

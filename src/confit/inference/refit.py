@@ -12,16 +12,27 @@ from confit.findings import ConfitError, Kind, Setting
 from confit.fitting.estimate import Estimate
 from confit.fitting.laboratories import span
 from confit.fitting.mixed import MixedEstimate
-from confit.inference.assumptions import population_of
-from confit.inference.estimating import estimate_sample, with_free_coefficients
-from confit.inference.intervals import standard_errors, t_intervals
+from confit.inference.estimating import estimate_sample, population_of, with_free_coefficients
 from confit.inference.physics import said_of, violations
-from confit.inference.spread import spread_of, textbook_spread
 from confit.inference.statistics import accuracy
-from confit.inference.uncertainty import Uncertainty
-from confit.inference.validation import LeftOut, Units, validate
+from confit.inference.uncertainty import (
+    Uncertainty,
+    spread_of,
+    standard_errors,
+    t_intervals,
+    textbook_spread,
+)
+from confit.inference.validation import Clusters, LeftOut, validate
 from confit.models.equation import Equation
-from confit.results.assessment import OWN_STUDY, Estimated, FaceValue, Movement, Spread, Update
+from confit.results.assessment import (
+    OWN_STUDY,
+    Accuracy,
+    Estimated,
+    FaceValue,
+    Movement,
+    Spread,
+    Update,
+)
 from confit.results.recipe import Recipe
 from confit.results.record import frozen
 from confit.specimens.sample import Sample
@@ -36,36 +47,35 @@ class Refit:
     sample: Sample  # with the equation as this method frees it
     recipe: Recipe
     fit: Estimate
-    units: Units
+    clusters: Clusters
     folds: Array
     warnings: tuple[str, ...]
     # Of all laboratories' coefficients, if so few were tested that the refit may be far from them.
     best_guess: Mapping[str, float] | None = None
 
     @classmethod
-    def of(cls, sample: Sample, recipe: Recipe, units: Units, folds: Array) -> Self:
+    def of(cls, sample: Sample, recipe: Recipe, clusters: Clusters, folds: Array) -> Self:
         sample, held = with_free_coefficients(sample, recipe)
         fit = estimate_sample(sample, recipe)
-        return cls(sample, recipe, fit, units, folds, (*held, *fit.warnings))
+        return cls(sample, recipe, fit, clusters, folds, (*held, *fit.warnings))
 
-    @classmethod
-    def if_possible(cls, sample: Sample, recipe: Recipe, units: Units, folds: Array) -> Self | None:
+    def beside(self, sample: Sample, recipe: Recipe) -> Self | None:
+        """Another method's refit on the same folds, or None if it cannot be made."""
         try:
-            return cls.of(sample, recipe, units, folds)
+            return self.of(sample, recipe, self.clusters, self.folds)
         except (ConfitError, np.linalg.LinAlgError):
             return None
 
     @property
     def equation(self) -> Equation:
-        """With the fitted coefficients."""
-        fitted = {name: self.fit.coefficients[name] for name in self.sample.equation.coefficients}
-        return replace(
-            self.sample.equation, coefficients=fitted, residual=self.fit.problem.residual
-        )
+        """The equation, with the fitted coefficients."""
+        equation, fit = self.sample.equation, self.fit
+        fitted = {name: fit.coefficients[name] for name in equation.coefficients}
+        return replace(equation, coefficients=fitted, residual=fit.problem.residual)
 
     @cached_property
-    def predicted(self) -> Array:
-        return self.fit.problem.predict(self.fit.theta)
+    def statistics(self) -> Accuracy:
+        return accuracy(self.sample.tests, self.fit.predicted)
 
     @cached_property
     def _violations(self) -> list[str]:
@@ -74,11 +84,11 @@ class Refit:
 
     @property
     def faults(self) -> tuple[str, ...]:
-        return said_of("The refit", self._violations)
+        return said_of("The refit", "the refitted equation", self._violations)
 
     @cached_property
     def left_out(self) -> LeftOut:
-        return validate(self.fit, self.sample.tests, self.units, self.folds)
+        return validate(self.fit, self.sample.tests, self.clusters, self.folds)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -95,7 +105,7 @@ class Refit:
         if not self.best_guess:
             return None
         fit, problem = self.fit, self.fit.problem
-        guess = np.array([self.best_guess[name] for name in problem.free])
+        guess = problem.theta_of(self.best_guess)
         change = np.linalg.norm(problem.residuals(guess) - fit.residuals)
         linearised = np.linalg.norm(problem.jacobian(fit.theta) @ (fit.theta - guess))
         return np.asarray((fit.theta - guess) * np.fmin(1, change / linearised))
@@ -103,7 +113,7 @@ class Refit:
     @cached_property
     def spread(self) -> Spread:
         groups = self.sample.groups
-        names = self.units.names or [OWN_STUDY if groups is None else str(groups[0])]
+        names = self.clusters.names or [OWN_STUDY if groups is None else str(groups[0])]
         return spread_of(self.uncertainty, names)
 
     def estimates(self, spread: Spread) -> dict[str, Estimated]:
@@ -125,18 +135,19 @@ class Refit:
             coefficients=self.estimates(spread),
             spread=spread if self.fit.variance else None,
             p_value=p_value,
-            statistics=accuracy(self.sample.tests, self.predicted),
+            statistics=self.statistics,
             faults=self.faults,
         )
 
     def as_update(self, beside: bool) -> Update:
         """`beside` says that it stands beside a refit by another method."""
+        faults = said_of("The updated equation", "the updated equation", self._violations)
         return Update(
             coefficients=movements(self.uncertainty),
             prior_cov=self.recipe.prior_cov,
             conflict=conflict(self.uncertainty),
-            faults=said_of("The updated equation", self._violations) if beside else self.faults,
-            statistics=accuracy(self.sample.tests, self.predicted),
+            faults=faults if beside else self.faults,
+            statistics=self.statistics,
             validation=self.left_out.summary,
             factor=self.sample.equation.factor,
         )
@@ -179,10 +190,8 @@ def conflict(uncertainty: Uncertainty) -> str | None:
     statistic = z @ np.linalg.lstsq(np.eye(len(z)) + root @ root.T, z)[0]
     bias = abs(labs.means(uncertainty.residuals[:, None])[labs.sizes > 0].mean())
     usual = labs.unit * (uncertainty.population.assumed.between or np.inf)
-    if (
-        bias <= STRANGE_LABORATORY * usual
-        and chdtrc(max(basis.shape[1], 1), statistic) >= CONFLICT_LEVEL
-    ):
+    p_value = chdtrc(max(basis.shape[1], 1), statistic)
+    if bias <= STRANGE_LABORATORY * usual and p_value >= CONFLICT_LEVEL:
         return None
     return Kind.ADVICE(
         "The tests conflict with the published values, so the updated equation is a "

@@ -1,10 +1,16 @@
 """How predictions compare with tests, and whether a published equation follows from them."""
 
+from typing import Any
+
 import numpy as np
 
 from confit.arrays import Array
 from confit.fitting.estimate import Estimate
-from confit.results.assessment import Accuracy, Verdict
+from confit.results.assessment import Accuracy, Subgroup, Verdict
+from confit.specimens.subgroups import Subgroups
+
+AGREEMENT = 0.005
+SIGNIFICANCE = 0.05
 
 
 def ratios(tests: Array, predictions: Array) -> Array:
@@ -36,6 +42,23 @@ def accuracy(tests: Array, predictions: Array) -> Accuracy:
     )
 
 
+def by_subgroup(
+    subgroups: Subgroups | None, tests: Array, predictions: Array, **others: Array | None
+) -> tuple[Subgroup, ...]:
+    """The accuracy in each. `others` are further predictions, named as the record's fields."""
+    if subgroups is None:
+        return ()
+    found = []
+    for name in subgroups.names:
+        rows = subgroups.labels == name
+        own = accuracy(tests[rows], predictions[rows])
+        beside: dict[str, Any] = {
+            key: accuracy(tests[rows], v[rows]) for key, v in others.items() if v is not None
+        }
+        found.append(Subgroup(name=name, **vars(own), **beside))
+    return tuple(found)
+
+
 def aicc(residuals: Array, coefficients: int) -> float | None:
     """The corrected Akaike criterion for normal residuals. The variance counts as a parameter."""
     n, k = len(residuals), coefficients + 1
@@ -43,10 +66,6 @@ def aicc(residuals: Array, coefficients: int) -> float | None:
     if n <= k + 1 or not 0 < mean_square < np.inf:
         return None
     return float(n * (np.log(2 * np.pi * mean_square) + 1) + 2 * k * n / (n - k - 1))
-
-
-AGREEMENT = 0.005
-SIGNIFICANCE = 0.05
 
 
 def largest_difference(published: Array, refitted: Array) -> float:

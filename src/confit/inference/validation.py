@@ -13,6 +13,12 @@ from confit.fitting.resampling import fold_counts, refit
 from confit.inference.statistics import accuracy
 from confit.results.assessment import Validation
 
+FOLDS = 10
+# Beyond this, whole studies are dealt into FOLDS folds, so that the cost stays linear.
+MOST_GROUPS = 500
+STUDIES_TO_VALIDATE = 3  # with fewer, the error on one left out is mostly its own bias
+FEW_STUDIES = 10  # with fewer, a result that rests on them earns a warning
+
 
 def content_order(columns: list[Array]) -> Array:
     """The rows sorted by value, rounded so that a change of units breaks no tie another way."""
@@ -20,15 +26,15 @@ def content_order(columns: list[Array]) -> Array:
 
 
 @dataclass(frozen=True)
-class Units:
-    """Studies if `names` is set, and otherwise single rows."""
+class Clusters:
+    """What is resampled or left out as one: studies if `names` is set, and otherwise rows."""
 
-    index: Array  # each row's unit, from 0
+    index: Array  # each row's cluster, from 0
     names: list[str] | None
 
     @classmethod
     def of(cls, groups: Array | None, columns: list[Array]) -> Self:
-        """Units are numbered by content, so shuffling the rows changes no resample."""
+        """Clusters are numbered by content, so shuffling the rows changes no resample."""
         if groups is not None and len(set(groups)) > 1:
             names, index = np.unique(groups.astype(str), return_inverse=True)
             return cls(index, names.tolist())
@@ -39,19 +45,20 @@ class Units:
         return int(self.index.max()) + 1
 
     @property
+    def studies(self) -> int:
+        """Rows that are not grouped count as one study."""
+        return len(self.names) if self.names else 1
+
+    @property
     def laboratories(self) -> Array:
         """Each row's study. Rows that are not grouped are all one laboratory's."""
         return self.index if self.names else np.zeros_like(self.index)
 
     def sums(self, values: Array) -> Array:
-        totals = np.zeros((self.count, *values.shape[1:]))
-        np.add.at(totals, self.index, values)
-        return totals
+        return np.bincount(self.index, values)
 
-
-FOLDS = 10
-# Beyond this, whole studies are dealt into FOLDS folds, so that the cost stays linear.
-MOST_GROUPS = 500
+    def means(self, values: Array) -> Array:
+        return np.asarray(self.sums(values) / np.bincount(self.index))
 
 
 class LeftOut(NamedTuple):
@@ -60,18 +67,18 @@ class LeftOut(NamedTuple):
     warnings: list[str]
 
 
-def assign_folds(units: Units, seed: int) -> Array:
+def assign_folds(clusters: Clusters, seed: int) -> Array:
     """Each row's fold: those of scikit-learn's shuffled KFold, which is slow to import."""
-    if units.count == 1 or (units.names and units.count <= MOST_GROUPS):
-        return units.index
-    shuffled = np.random.RandomState(seed).permutation(units.count)
-    folds = np.empty(units.count, int)
-    for fold, left_out in enumerate(np.array_split(shuffled, min(FOLDS, units.count))):
+    if clusters.count == 1 or (clusters.names and clusters.count <= MOST_GROUPS):
+        return clusters.index
+    shuffled = np.random.RandomState(seed).permutation(clusters.count)
+    folds = np.empty(clusters.count, int)
+    for fold, left_out in enumerate(np.array_split(shuffled, min(FOLDS, clusters.count))):
         folds[left_out] = fold
-    return folds[units.index]
+    return folds[clusters.index]
 
 
-def validate(fit: Estimate, tests: Array, units: Units, folds: Array) -> LeftOut:
+def validate(fit: Estimate, tests: Array, clusters: Clusters, folds: Array) -> LeftOut:
     total = int(folds.max()) + 1
     if isinstance(fit, MixedEstimate):
         thetas = refit_without(fit, folds)
@@ -80,10 +87,10 @@ def validate(fit: Estimate, tests: Array, units: Units, folds: Array) -> LeftOut
     predictions = fit.problem.predict(thetas[folds].T)
     failed = np.flatnonzero(np.isnan(thetas).any(axis=1))
     predictions = np.where(np.isin(folds, failed), np.nan, predictions)
-    by_study = bool(units.names) and total == units.count
+    by_study = bool(clusters.names) and total == clusters.count
     summary = Validation(
         method="leave one study out" if by_study else f"{total}-fold",
-        groups=units.count if units.names else None,
+        groups=clusters.count if clusters.names else None,
         folds=total,
         failed_folds=len(failed),
         **vars(accuracy(tests, predictions)),

@@ -1,19 +1,21 @@
-"""Which models a table can be used to compare, on which outputs, and why the others are skipped."""
+"""Which models a table can compare, on which outputs and rows, and why the others are skipped."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
 
-from confit.findings import InputError, Kind, Setting, extended
+from confit.arrays import Array
+from confit.findings import InputError, Kind, Setting, extended, joined
 from confit.jobs.predict.predictor import choose_predictor
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.models.quantities import QUANTITIES
 from confit.prose import listed
-from confit.results.comparison import PROPOSED, ComparisonRequest, SkippedModel
+from confit.results.comparison import PROPOSED, ComparisonRequest, Shape, SkippedModel
 from confit.results.fit import Fit
 from confit.results.recipe import Recipe
 from confit.specimens.doubts import has_doubts, misfit, weigh
@@ -22,12 +24,16 @@ from confit.specimens.gathering import select_for
 from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import nearest_models
 from confit.specimens.questions import MissingColumn
-from confit.specimens.selection import Selection
+from confit.specimens.sample import Sample, needed_for, terms_of
+from confit.specimens.sections import CIRCLE, RECTANGLE, SQUARE
+from confit.specimens.selection import CONTROL, GROUP, SHAPE, Selection
 from confit.specimens.sheet import Sheet
 from confit.specimens.values import behind
 
 _STRENGTHS_AND_STRAINS = ("fcc", "p", "ecc", "ecu")
 _FEW_MISSING = 2  # a model that lacks more inputs is for other specimens
+FEWEST_ROWS = 3
+_SHARE_KEPT = 0.9  # of the typical model's rows, whatever the other models lack
 
 
 class Candidate(NamedTuple):
@@ -47,11 +53,9 @@ class Candidates:
     errors: dict[str, InputError] = field(default_factory=dict)
     shapes: dict[str, str | None] = field(default_factory=dict)  # of each model that was tried
 
-    def skip(
-        self, name: str, reason: str, missing: Sequence[str] = (), *, relevant: bool = True
-    ) -> None:
-        entry = SkippedModel(name=name, reason=reason, missing=tuple(missing), relevant=relevant)
-        self.skipped.append(entry)
+
+def skip(name: str, reason: str, relevant: bool = True) -> SkippedModel:
+    return SkippedModel(name=name, reason=reason, missing=(), relevant=relevant)
 
 
 def name_of(model: Model) -> str:
@@ -194,29 +198,27 @@ def _try(
         try:
             selection = select_for(sheet, model, [equation], recipe, explain=False)
         except InputError as error:
-            missing = error.names if isinstance(error, MissingColumn) else ()
+            missing = tuple(error.names) if isinstance(error, MissingColumn) else ()
             if set(missing) & {*recipe.group, *recipe.columns.values(), recipe.label, recipe.by}:
                 raise
-            reason = (
-                Kind.MISSING(f"no column for {listed(missing, 12)}", columns=missing)
-                if missing
-                else error.finding
-            )
+            reason = error.finding
+            if missing:
+                reason = Kind.MISSING(f"no column for {listed(missing, 12)}", columns=missing)
             near = len(missing) <= _FEW_MISSING or bool(request.model)
-            found.skip(name, reason, missing, relevant=relevant and near)
+            found.skipped.append(replace(skip(name, reason, relevant and near), missing=missing))
             if suited:
                 found.errors[name] = error
             continue
         if not predicts:
             reason = Kind.MODEL(f"it predicts {listed(model.outputs)}, not {output}")
-            found.skip(name, reason, relevant=relevant)
+            found.skipped.append(skip(name, reason, relevant))
         elif not suited:
             reason = Kind.MODEL(
                 f"it is for {model.kind}, and the table is of {kind}; ",
                 Setting("model"),
                 " enters it",
             )
-            found.skip(name, reason, relevant=False)
+            found.skipped.append(skip(name, reason, relevant=False))
         else:
             found.entered.append(Candidate(model, equation, selection))
     return found
@@ -239,3 +241,103 @@ def _most_helpful(
             extended(errors[near.name], why)
         return errors[near.name]
     return next(iter(errors.values()))
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The models of one output, on the specimens of one shape."""
+
+    output: str  # as the user calls it; each model has its own name for it
+    shape: Shape | None  # None unless the table mixes shapes
+    common: Sample  # the rows, and an account of the others
+    samples: list[Sample]  # each on those of the rows for which its model has values
+    skipped: list[SkippedModel]
+
+
+def contests(candidates: Candidates) -> list[Contest]:
+    """Circles and then prisms if there are enough of each, else one for all, else none."""
+    if not candidates.entered:
+        return []
+    first = candidates.entered[0]
+    kinds = candidates.sheet.specimens.sections.kinds[first.selection.positions]
+    prisms = np.isin(kinds, (SQUARE, RECTANGLE))
+    if prisms.any() and (kinds == CIRCLE).any():
+        circular = _contest(candidates, ~prisms, "circle")
+        rectangular = _contest(candidates, prisms, "rectangle")
+        if circular and rectangular:
+            return [circular, rectangular]
+    whole = _contest(candidates, np.ones(len(kinds), bool), None)
+    return [whole] if whole else []
+
+
+def lacking_rows(candidate: Candidate) -> dict[int, str]:
+    return candidate.selection.incomplete(
+        [CONTROL, SHAPE, *needed_for(candidate.model, candidate.equation), GROUP]
+    )
+
+
+def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contest | None:
+    entered = [each for each in candidates.entered if _suits(each.model.shape, shape)]
+    lacking = [lacking_rows(each) for each in entered]
+    usable = [rows & ~np.isin(np.arange(len(rows)), list(each)) for each in lacking]
+    counts = [int(each.sum()) for each in usable]
+    if max(counts, default=0) < FEWEST_ROWS:
+        return None
+    # A model for squares alone must not cost the others their rectangles.
+    deciding = [i for i, each in enumerate(entered) if not each.model.for_squares_only]
+    if max((counts[i] for i in deciding), default=0) < max(counts) / 2:
+        deciding = list(range(len(entered)))
+    most = max(counts[i] for i in deciding)
+    typical = median_high(counts[i] for i in deciding if 2 * counts[i] >= most)
+    common, reasons = rows, dict[int, str]()
+    order = sorted(deciding, key=lambda i: -counts[i])
+    for i in order:
+        if (common & usable[i]).sum() >= max(_SHARE_KEPT * typical, FEWEST_ROWS):
+            common, reasons = common & usable[i], lacking[i] | reasons
+
+    shapes = {each.model.shape for each in entered} - {None} if shape is None else {shape}
+    skipped = [
+        each
+        if not shapes or candidates.shapes[each.name] in (None, *shapes)
+        else replace(each, relevant=False)
+        for each in candidates.skipped
+    ]
+    skipped += [
+        skip(name_of(each.model), Kind.OUTSIDE(f"it is for a {each.model.shape}"), relevant=False)
+        for each in candidates.entered
+        if not _suits(each.model.shape, shape)
+    ]
+    samples = []
+    for each, own, why in zip(entered, usable, lacking, strict=True):
+        sample = _where_defined(_sample(each, np.flatnonzero(common & own)))
+        if len(sample.kept) >= max(common.sum() / 2, FEWEST_ROWS):
+            samples.append(sample)
+            continue
+        cause = next((why[int(i)] for i in np.flatnonzero(common & ~own)), each.model.requirement)
+        too_few = Kind.TOO_FEW(f"only {len(sample.kept)} of {common.sum()} rows suit it")
+        skipped.append(skip(name_of(each.model), joined([too_few, cause], ": ")))
+
+    widest = entered[order[0]]
+    dropped = [widest.selection.entry(i, why) for i, why in reasons.items() if rows[i]]
+    dropped = sorted(widest.selection.dropped + dropped, key=lambda each: each.row)
+    whole = replace(_sample(widest, np.flatnonzero(common)), dropped=dropped)
+    return Contest(candidates.output, shape, whole, samples, skipped)
+
+
+def _suits(own: str | None, shape: Shape | None) -> bool:
+    return shape is None or own in (None, shape)
+
+
+def _sample(candidate: Candidate, kept: Array) -> Sample:
+    model, equation, selection = candidate
+    given = {name: selection.values[name][kept] for name in needed_for(model, equation)}
+    values = terms_of(model, given, len(kept)) if len(kept) else given
+    return Sample(model, equation, selection, kept, values, [])
+
+
+def _where_defined(sample: Sample) -> Sample:
+    if not len(sample.kept):
+        return sample
+    defined = np.all([np.isfinite(sample.values[n]) for n in sample.equation.variables], axis=0)
+    values = {name: column[defined] for name, column in sample.values.items()}
+    return replace(sample, kept=sample.kept[defined], values=values)

@@ -8,24 +8,27 @@ from typing import Any
 import numpy as np
 
 from confit import progress
+from confit.checks.of_a_sample import check_published, check_without_fit
 from confit.findings import FitError, InputError, Kind, Setting, joined, kind_of
-from confit.inference.assumptions import assumed_scatter
 from confit.inference.caveats import shared_default_warnings
-from confit.inference.questions import published_problem
-from confit.inference.subgroups import by_subgroup
-from confit.inference.validation import Units, assign_folds, content_order
+from confit.inference.estimating import assumed_scatter
+from confit.inference.questions import published_predictions
+from confit.inference.statistics import by_subgroup
+from confit.inference.validation import FEW_STUDIES, Clusters, assign_folds, content_order
 from confit.jobs.compare.candidates import (
+    FEWEST_ROWS,
     Candidates,
+    Contest,
     calibrated_model,
+    contests,
     find_candidates,
     is_proposed,
+    lacking_rows,
     name_of,
+    skip,
 )
-from confit.jobs.compare.common_rows import FEWEST_ROWS, Contest, contests, lacking_rows
-from confit.jobs.compare.entries import BLACK_BOX, Trial, black_box, form_of
-from confit.jobs.compare.ranking import merged, ranked
+from confit.jobs.compare.entries import BLACK_BOX, Trial, black_box, form_of, merged, ranked
 from confit.jobs.fit.job import describe_quantities, library_versions
-from confit.jobs.fit.output import check_scale
 from confit.models.catalogue import all_models, get_model
 from confit.models.model import Model
 from confit.results.assessment import ErrorMeasure
@@ -158,10 +161,12 @@ def _rank(
     }
     tests = common.tests
     columns = [*features.values(), tests]
-    units = Units.of(common.groups, columns)
+    clusters = Clusters.of(common.groups, columns)
     published = [each.model for each in samples if not is_proposed(each.model)]
     specific = any(each.kind and not each.is_general_law for each in published)
-    trial = Trial(common.kept, tests, units, assign_folds(units, recipe.seed), recipe, specific)
+    trial = Trial(
+        common.kept, tests, clusters, assign_folds(clusters, recipe.seed), recipe, specific
+    )
     entries, unfitted = _entries(samples, trial, saved)
     skipped = (*contest.skipped, *unfitted)
     if not entries:
@@ -172,9 +177,9 @@ def _rank(
 
     measure: ErrorMeasure = "rms_log" if (tests > 0).all() else "rmse"
     lab_scatter = 0.0
-    if not units.names and measure == "rms_log":
+    if not clusters.names and measure == "rms_log":
         lab_scatter = max(assumed_scatter(each, recipe).between or 0.0 for each in samples)
-    models = ranked(merged(entries), measure, tests, units, lab_scatter)
+    models = ranked(merged(entries), measure, tests, clusters, lab_scatter)
     models = tuple(
         replace(
             each, subgroups=by_subgroup(common.subgroups, tests, np.array(each.predictions, float))
@@ -184,12 +189,12 @@ def _rank(
     warnings = [warning for sample in samples for warning in sample.selection.warnings]
     warnings += _doubts(models, samples) + unusable_rows_warning(common)
     warnings += shared_default_warnings(samples)
-    if units.names and units.count < 10:
+    if 1 < clusters.studies < FEW_STUDIES:
         warnings.append(
             Kind.TOO_FEW(
-                f"Only {units.count} groups: small differences in rank mean little."
+                f"Only {clusters.count} groups: small differences in rank mean little."
             ).for_a_paper(
-                f"with only {units.count} studies, small differences in rank are not significant"
+                f"with only {clusters.count} studies, small differences in rank are not significant"
             )
         )
     ranking = Ranking(
@@ -207,7 +212,7 @@ def _rank(
             for name, values in sample.inputs.items()
         },
         n=len(tests),
-        groups=units.count if units.names else None,
+        groups=clusters.count if clusters.names else None,
         folds=trial.folds.max() + 1,
         ranked_by=measure,
         lab_scatter=lab_scatter,
@@ -263,7 +268,7 @@ def _entries(
             published.append(entry)
         elif entry:
             reason = Kind.UNDEFINED("as published, it has no value for any row")
-            skipped.append(SkippedModel(name=name, reason=reason, missing=()))
+            skipped.append(skip(name, reason))
         if not sample.equation.coefficients:
             continue
         form = name if is_proposed(sample.model) else form_of(sample, trial.recipe)
@@ -274,8 +279,7 @@ def _entries(
             with progress.silenced():
                 refits[form] = trial.refitted(sample)
         except (FitError, InputError) as error:
-            reason = Kind.ESTIMATE(error.finding)
-            skipped.append(SkippedModel(name=f"{name}, refitted", reason=reason, missing=()))
+            skipped.append(skip(f"{name}, refitted", Kind.ESTIMATE(error.finding)))
     return [*published, *refits.values()], skipped
 
 
@@ -296,8 +300,7 @@ def _doubts(models: tuple[RankedModel, ...], samples: list[Sample]) -> list[str]
         if all(heading in each.selection.unused for each in samples)
     }
     sample = replace(sample, selection=replace(sample.selection, unused=unused))
-    problem = published_problem(sample)
-    return check_scale(sample, problem.predict(np.empty(0)) if problem else None)
+    return check_published(sample, published_predictions(sample)) + check_without_fit(sample)
 
 
 def _all_that_was_read(samples: list[Sample]) -> TableRead:

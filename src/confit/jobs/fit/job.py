@@ -15,7 +15,7 @@ from confit.findings import ConfitError, Kind, Setting, for_outputs, joined
 from confit.inference.estimating import check_settings
 from confit.jobs.fit.output import fit_output
 from confit.models.equation import Equation
-from confit.models.kinds import GRADES, Grade
+from confit.models.kinds import GRADES
 from confit.models.model import Model
 from confit.results.assessment import VERDICTS
 from confit.results.fit import Coefficient, Fit, ModelUsed, QuantityLabel
@@ -27,6 +27,7 @@ from confit.specimens.recipes import is_recipe, load_recipe, with_changes
 from confit.specimens.sample import Sample
 
 Remark = TypeVar("Remark", bound=Hashable)
+_LIBRARIES = ("numpy", "scipy", "pandas", "lmfit", "scikit-learn", "statsmodels")
 
 
 def fit(data: Any, recipe: str | os.PathLike[str] | None, settings: dict[str, Any]) -> Fit:
@@ -51,7 +52,8 @@ def fit(data: Any, recipe: str | os.PathLike[str] | None, settings: dict[str, An
 
 def run(recipe: Recipe, data: Any = None) -> Fit:
     if data is None and recipe.data is None:
-        return _without_data(recipe)
+        model = catalogue_model(recipe)
+        return _without_data(recipe, model, equations_to_fit(model, recipe))
     samples = gather(recipe, recipe.data if data is None else data)
     model, selection = samples[0].model, samples[0].selection
     outputs, warnings, dropped = {}, {}, {}
@@ -70,11 +72,10 @@ def run(recipe: Recipe, data: Any = None) -> Fit:
     unfitted = [
         joined([f"{name} is not fitted.", error.finding]) for name, error in failures.items()
     ]
-    described = describe_model(model, [sample.equation for sample in samples])
+    blank = _without_data(recipe, model, [sample.equation for sample in samples])
     verdicts = [output.verdict for output in outputs.values() if output.verdict]
-    result = Fit(
-        id=recipe.id or model.name,
-        title=recipe.title or model.title,
+    result = replace(
+        blank,
         n=len(samples[0].kept),
         verdict=max(verdicts, key=VERDICTS.index) if verdicts else None,
         coefficients={k: v for each in outputs.values() for k, v in each.coefficients.items()},
@@ -87,10 +88,8 @@ def run(recipe: Recipe, data: Any = None) -> Fit:
             replace(row, reason=_about(names, row.reason)) for names, row in _merged(dropped)
         ),
         outputs=outputs,
-        model=replace(described, equations={name: each.equation for name, each in outputs.items()}),
+        model=replace(blank.model, equations={k: each.equation for k, each in outputs.items()}),
         data=DataRead(sha256=_fingerprint(samples), tables=tuple(selection.sources)),
-        recipe=recipe,
-        versions=library_versions(),
     )
     return worded_in(units_of(result), result)
 
@@ -110,9 +109,8 @@ def _about(outputs: list[str], text: str) -> str:
     return for_outputs(outputs, text) if outputs else text
 
 
-def _without_data(recipe: Recipe) -> Fit:
-    model = catalogue_model(recipe)
-    equations = equations_to_fit(model, recipe)
+def _without_data(recipe: Recipe, model: Model, equations: Sequence[Equation]) -> Fit:
+    """All that can be recorded before any test is seen."""
     coefficients = {
         name: Coefficient(
             value=None,
@@ -134,7 +132,7 @@ def _without_data(recipe: Recipe) -> Fit:
         warnings=(),
         dropped=(),
         outputs={},
-        model=describe_model(model, equations),
+        model=_describe_model(model, equations),
         data=DataRead(tables=()),
         recipe=recipe,
         versions=library_versions(),
@@ -150,12 +148,10 @@ def _fingerprint(samples: Sequence[Sample]) -> str:
     return digest.hexdigest()
 
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "lmfit", "scikit-learn", "statsmodels")
-
-
-def describe_model(model: Model, equations: Sequence[Equation]) -> ModelUsed:
+def _describe_model(model: Model, equations: Sequence[Equation]) -> ModelUsed:
     names = [*model.inputs, *(name for eq in equations for name in (eq.output, *eq.variables))]
     needed = model.needs(equations)
+    lowest_grade = max((model.grade_of(each.output) for each in equations), key=list(GRADES).index)
     return ModelUsed(
         name=model.name,
         title=model.title,
@@ -167,16 +163,12 @@ def describe_model(model: Model, equations: Sequence[Equation]) -> ModelUsed:
         abscissa=model.abscissa,
         quantities=describe_quantities(model, [*names, *model.terms, *model.ranges]),
         citation=model.citation,
-        grade=None if model.name == "formula" else _lowest_grade(model, equations),
+        grade=None if model.name == "formula" else lowest_grade,
         pressure_rule=model.pressure_rule,
         definition=model.definition,
         geometry=model.geometry,
         derived=tuple(model.defaults.items()) if model.geometry else (),
     )
-
-
-def _lowest_grade(model: Model, equations: Sequence[Equation]) -> Grade:
-    return max((model.grade_of(each.output) for each in equations), key=list(GRADES).index)
 
 
 def describe_quantities(model: Model, names: Iterable[str]) -> dict[str, QuantityLabel]:

@@ -4,22 +4,25 @@ import numpy as np
 
 from confit import progress
 from confit.arrays import Array
-from confit.checks.of_a_sample import check_fit, check_published, check_without_fit
-from confit.findings import Kind, Setting
+from confit.checks.of_a_sample import check_fit, check_published
+from confit.findings import Kind, Setting, joined
 from confit.fitting.estimate import Estimate
 from confit.inference import statistics as verdict
-from confit.inference.assumptions import whom_intervals_cover
 from confit.inference.caveats import cautions, default_remarks, published_faults
 from confit.inference.design import advised_design, design_of, design_warnings
 from confit.inference.diagnostics import diagnose
-from confit.inference.intervals import bootstrap, profile_intervals, standard_errors
 from confit.inference.other_scales import reproducing_scale
-from confit.inference.questions import Questions, published_problem
+from confit.inference.questions import Questions, published_predictions
 from confit.inference.refit import Refit
-from confit.inference.spread import study_effects, textbook_spread
-from confit.inference.statistics import accuracy, ratios
-from confit.inference.subgroups import by_subgroup
-from confit.inference.validation import Units, assign_folds
+from confit.inference.statistics import accuracy, by_subgroup, ratios
+from confit.inference.uncertainty import (
+    bootstrap,
+    profile_intervals,
+    standard_errors,
+    study_effects,
+    textbook_spread,
+)
+from confit.inference.validation import FEW_STUDIES, Clusters, assign_folds
 from confit.models.model import outside, range_text
 from confit.prose import counted, listed, variable
 from confit.results.assessment import Covariance
@@ -29,29 +32,25 @@ from confit.results.record import frozen
 from confit.specimens.gathering import fixed_values
 from confit.specimens.sample import Sample, unusable_rows_warning
 
-FEW_STUDIES = 10
-
 
 @np.errstate(all="ignore")  # a figure that overflows is recorded as unknown
 def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
     """The record, and the warnings that go with it."""
     name, tests = sample.equation.output, sample.tests
     progress.announce(f"Fitting {name}")
-    published = published_problem(sample)
-    before = published.predict(np.empty(0)) if published else None
+    before = published_predictions(sample)
     doubts = check_published(sample, before)
-    units = Units.of(sample.groups, [*sample.inputs.values(), tests])
-    folds = assign_folds(units, recipe.seed)
-    questions = Questions.of(sample, Refit.of(sample, recipe, units, folds))
-    own, plain = questions.own, questions.plain
+    clusters = Clusters.of(sample.groups, [*sample.inputs.values(), tests])
+    folds = assign_folds(clusters, recipe.seed)
+    questions = Questions.of(sample, Refit.of(sample, recipe, clusters, folds))
+    own, plain, updated = questions.own, questions.plain, questions.updated
     fit, equation = own.fit, own.sample.equation
     # The reading is judged at face value, since a prior would pass for a misfit.
     judged = plain or own
     doubts += _weaker_than_unconfined(sample) + check_fit(judged.sample, judged.fit, bool(doubts))
-    resampled = bootstrap(fit, units, recipe.bootstrap if own is plain else 0, recipe.seed)
+    resampled = bootstrap(fit, clusters, recipe.bootstrap if own is plain else 0, recipe.seed)
     designed = bool(recipe.scatter or recipe.beta)
     progress.announce("Examining the residuals")
-    assumed = own.uncertainty.population.assumed
     result = OutputFit(
         name=name,
         equation=equation.text,
@@ -66,14 +65,14 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
         intervals=resampled.account,
         spread=own.spread if fit.variance else None,
         face_value=plain.as_face_value(questions.p_here) if plain else None,
-        statistics=accuracy(tests, own.predicted),
+        statistics=own.statistics,
         published_statistics=None if before is None else accuracy(tests, before),
         validation=own.left_out.summary,
         largest_difference=(
-            None if before is None else verdict.largest_difference(before, judged.predicted)
+            None if before is None else verdict.largest_difference(before, judged.fit.predicted)
         ),
         advice=questions.advice,
-        studies=study_effects(ratios(tests, own.predicted), units, own.uncertainty),
+        studies=study_effects(ratios(tests, fit.predicted), clusters, own.uncertainty),
         diagnostics=tuple(_diagnostics(questions)),
         design=design_of(own) if designed else None,
         advised_design=advised_design(questions) if designed else None,
@@ -82,42 +81,70 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
         subgroups=by_subgroup(
             sample.subgroups,
             tests,
-            own.predicted,
+            fit.predicted,
             published=before,
             validation=own.left_out.predictions,
         ),
         method=recipe.method,
         faults=own.faults,
-        scope=whom_intervals_cover(sample, units, assumed, own.spread) if fit.variance else None,
-        update=questions.updated.as_update(beside=questions.updated is not own)
-        if questions.updated
-        else None,
+        scope=_whom_intervals_cover(own) if fit.variance else None,
+        update=updated.as_update(beside=updated is not own) if updated else None,
     )
     warnings = [*unusable_rows_warning(sample), *doubts, *own.warnings]
-    warnings += [
-        *default_remarks(sample, doubtful=True),
-        *published_faults(sample),
-        *_about_studies(own),
-    ]
-    warnings += [*resampled.warnings, *own.left_out.warnings]
+    warnings += [*default_remarks(sample, doubtful=True), *published_faults(sample)]
+    warnings += [*_about_studies(own), *resampled.warnings, *own.left_out.warnings]
     advised = result.advice and result.advice.elsewhere == "updated"
     in_use = recipe.method == "update" or (advised and not doubts)
     if in_use and result.update and result.update.conflict:
         warnings.append(result.update.conflict)
-    warnings += _unpredicted(sample, refitted=own.predicted, published=before)
+    warnings += _unpredicted(sample, refitted=fit.predicted, published=before)
     return result, warnings + design_warnings(name, result.advised_design or result.design)
 
 
+def _whom_intervals_cover(own: Refit) -> str:
+    sample, clusters, spread, stated = own.sample, own.clusters, own.spread, Setting("lab_scatter")
+    assumed = own.uncertainty.population.assumed
+    if not spread.between:
+        same = "The intervals are only for more results from the same source"
+        return Kind.ADVICE(f"{same}: they assume no scatter between laboratories (", stated, ").")
+    sentences = [
+        f"Prediction intervals are for a new laboratory, like these {clusters.count} studies."
+    ]
+    if not clusters.names:
+        several = Kind.ADVICE(
+            "If they come from several, name the column with ", Setting("group"), "."
+        )
+        sentences = [
+            "The tests are taken as one laboratory's, whose bias cannot be told from the "
+            "equation's error.",
+            several if sample.groups is None else "",
+            "Prediction intervals are for a new laboratory.",
+        ]
+    before = "Levels and coefficients are assumed to scatter by"
+    if spread.residual == "log":
+        base = "fitted" if None in sample.equation.coefficients.values() else "published"
+        before = "Before the tests, the first two were assumed to be"
+        sentences.append(
+            f"They use a scatter of {spread.between:.3f} in a laboratory's level, "
+            f"{spread.trend:.0%} of the {base} values in its coefficients, and "
+            f"{spread.within:.3f} between its tests."
+        )
+    if assumed.between:
+        values = f"{before} {assumed.between:g} and {assumed.trend:.0%} ("
+        sentences.append(Kind.ADVICE(values, stated, ")."))
+    return Kind.ADVICE(joined(sentences))
+
+
 def _about_studies(own: Refit) -> list[str]:
-    units, recipe, found = own.units, own.recipe, list[str]()
-    if units.names and units.count < FEW_STUDIES:
+    clusters, recipe, found = own.clusters, own.recipe, list[str]()
+    if 1 < clusters.studies < FEW_STUDIES:
         found.append(
             Kind.TOO_FEW(
-                f"Only {units.count} groups: the intervals and the cross-validation rest on "
+                f"Only {clusters.count} groups: the intervals and the cross-validation rest on "
                 "few studies, and are themselves uncertain."
             ).for_a_paper(
-                f"the intervals and the cross-validation rest on only {units.count} studies, and "
-                "are themselves uncertain"
+                f"the intervals and the cross-validation rest on only {clusters.count} studies, "
+                "and are themselves uncertain"
             )
         )
     if recipe.method == "mixed" and not own.uncertainty.shared:
@@ -132,7 +159,7 @@ def _about_studies(own: Refit) -> list[str]:
                 ".",
             ).for_a_paper()
         )
-    if recipe.group and not units.names:
+    if recipe.group and not clusters.names:
         found.append(
             Kind.SETTING(
                 "All rows belong to one group, so they are resampled as rows."
@@ -189,16 +216,11 @@ def _specimens(own: Refit, published: Array | None) -> Specimens:
         inputs=frozen(_varied(sample) | terms),
         test=frozen(sample.tests),
         published=frozen(published),
-        refitted=frozen(own.predicted),
+        refitted=frozen(own.fit.predicted),
         left_out=frozen(own.left_out.predictions),
         residual=frozen(own.fit.residuals),
         subgroup=frozen(sample.subgroups.labels) if sample.subgroups else None,
     )
-
-
-def check_scale(sample: Sample, published: Array | None) -> list[str]:
-    """The doubts about units, columns and defaults for a model that is used as published."""
-    return check_published(sample, published) + check_without_fit(sample)
 
 
 def _weaker_than_unconfined(sample: Sample) -> list[str]:
@@ -219,12 +241,13 @@ def _weaker_than_unconfined(sample: Sample) -> list[str]:
 def _coefficients(own: Refit, resampled: Array) -> dict[str, Coefficient]:
     """Intervals allow for laboratories, but for least squares on one: those are the textbook's."""
     sample, recipe, fit = own.sample, own.recipe, own.fit
-    textbook = recipe.method == "least-squares" and not own.units.names
+    textbook = recipe.method == "least-squares" and not own.clusters.names
     estimates = own.estimates(textbook_spread(fit) if textbook else own.spread)
     by_study = standard_errors(own.spread)
     profiles = profile_intervals(fit) if recipe.profile else {}
     errors = np.sqrt(fit.variance) * np.linalg.norm(fit.inverse, axis=1)
     fixed = fixed_values(sample.equation, recipe)
+    many = own.clusters.studies >= FEW_STUDIES
     table = {}
     for name, printed in sample.equation.coefficients.items():
         value = fit.coefficients[name]
@@ -237,7 +260,6 @@ def _coefficients(own: Refit, resampled: Array) -> dict[str, Coefficient]:
             stderr = errors[j] or None
             stderr_by_study = by_study[j] if stderr and own.spread.between else None
             by_bootstrap = frozen(resampled[j]) if np.isfinite(resampled[j]).all() else None
-        many = own.units.names and own.units.count >= FEW_STUDIES
         table[name] = Coefficient(
             value=value,
             stderr=stderr,

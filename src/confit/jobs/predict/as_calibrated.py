@@ -132,7 +132,7 @@ def reused_values(selection: Selection, fit: Fit) -> list[str]:
 
 
 def outside_filter(sheet: Sheet, selection: Selection, fit: Fit) -> Array:
-    """The rows that the calibration's filter would have left out."""
+    """The selected rows that the calibration's filter would have left out."""
     outside = np.zeros(len(sheet.table.rows), bool)
     conditions = [expression.parse(fit.recipe.where)] if fit.recipe.where else []
     while conditions:
@@ -151,7 +151,7 @@ def outside_filter(sheet: Sheet, selection: Selection, fit: Fit) -> Array:
                         f"on these rows, for want of {listed(expression.names(condition))}."
                     )
                 )
-    return outside
+    return outside[selection.positions]
 
 
 def _identifies(name: str, fit: Fit) -> bool:

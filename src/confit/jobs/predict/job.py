@@ -1,6 +1,6 @@
 """Predicting a table's rows, and keeping the user's columns beside the predictions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from confit.arrays import Array
 from confit.findings import Amount, Kind, Setting, joined, kind_of
 from confit.inference.bands import bands
 from confit.inference.caveats import Sensitivity, sensitivities
-from confit.inference.design import design_columns
+from confit.inference.design import for_specimens
 from confit.jobs.predict.as_calibrated import (
     calibrated_naming,
     check_units,
@@ -105,82 +105,17 @@ def _predicted(
         return selection
 
     selection = asking_once(sheet, read, model)
-    size = len(selection.rows)
     weights = weights_for(sheet, fit, selection)
-    beyond_filter = outside_filter(sheet, selection, fit)[selection.positions] if fit else None
+    beyond_filter = outside_filter(sheet, selection, fit) if fit else None
     selection.warnings += idle_settings(sheet, [selection], naming)
-
     units = prediction_units(out_units, table, selection.sources, model)
-    values = terms_of(model, selection.values, size)
-    outputs, predicted = [], {}
-    reasons: list[list[str]] = [[] for _ in range(size)]
-    extrapolated: Array = np.zeros(size, bool)
-    impossible: dict[int, str] = {}
-    undesigned: dict[int, str] = {}
-    decisive = list[Sensitivity]()
-    # A calibration has taken up the effect of any default that it was fitted with.
-    fitted_with = fit.data.tables[0].columns if fit else ()
-    absorbed = {each.name for each in fitted_with if each.origin == "default"}
-    assumed = [each for each in selection.sources[0].columns if each.name not in absorbed]
-    for equation in equations:
-        lacking = selection.incomplete([SHAPE, *model.inputs_of([equation])])
-        centre, low, high = _with_interval(
-            equation, values, fit, weights, list(lacking), biases.get(equation.output)
-        )
-        undefined = np.isnan(centre)
-        inputs = {name: np.where(undefined, np.nan, v) for name, v in selection.values.items()}
-        decisive += sensitivities(model, equation, inputs, assumed)
-        if is_positive(model, equation.output, fit):
-            for i, reason in _withdraw_negatives(model, equation.output, centre, low, high).items():
-                reasons[i].append(reason)
-                impossible.setdefault(i, reason)
-        unbiased = centre
-        if equation.output in biases:
-            unbiased = equation.predict({**values, **equation.coefficients})
-        # A model's cautions are about its equation, not a laboratory.
-        predicted[equation.output] = np.where(np.isnan(centre), np.nan, unbiased)
-        unit = model.quantity(equation.output).unit
-        characteristic, design, doubts = design_columns(
-            model, equation, selection.values, values, fit, weights, centre, unbiased
-        )
-        for i, reason in doubts.items():
-            reasons[i].append(reason)
-        undesigned |= doubts
-        outputs.append(
-            PredictedOutput(
-                name=equation.output,
-                unit=unit,
-                predicted=frozen(centre),
-                low=frozen(low) if fit else None,
-                high=frozen(high) if fit else None,
-                shown=units.of(unit, equation.output) if units else None,
-                characteristic=frozen(characteristic),
-                design=frozen(design),
-            )
-        )
-        for i in np.flatnonzero(undefined).tolist():
-            reasons[i].append(lacking.get(i) or _why_no_value(model, equation, values, i))
-        if fit and fit.outputs[equation.output].spread:
-            for i in np.flatnonzero(np.isfinite(centre) & np.isnan(low + high)).tolist():
-                if i not in impossible:
-                    reasons[i].append(
-                        Kind.UNDEFINED(f"the equation has no value at a limit of {equation.output}")
-                    )
-        ranges = predictor.ranges(equation.output)
-        for name, rows in outside(values, ranges).items():
-            extrapolated |= rows
-            unit = model.quantity(name).unit
-            beyond = _beyond(*ranges[name], unit, name)
-            for i in np.flatnonzero(rows).tolist():
-                value = Amount(values[name][i], unit, name, with_unit="never")
-                reasons[i].append(Kind.OUTSIDE(f"{name} = ", value, " ", beyond))
 
+    rows = _Rows(predictor, model, selection, weights)
+    outputs = [rows.predict(each, biases.get(each.output), units) for each in equations]
     if fit and beyond_filter is not None:
-        extrapolated |= beyond_filter
-        for i in np.flatnonzero(beyond_filter).tolist():
-            reasons[i].append(
-                Kind.OUTSIDE(f"it is outside the calibration's filter, {fit.recipe.where}")
-            )
+        rows.extrapolated |= beyond_filter
+        reason = Kind.OUTSIDE(f"it is outside the calibration's filter, {fit.recipe.where}")
+        rows.note(beyond_filter, reason)
 
     warnings = list(dict.fromkeys([*predictor.warnings, *selection.warnings]))
     if unchecked := [eq.output for eq in equations if model.grade_of(eq.output) == "unchecked"]:
@@ -189,31 +124,8 @@ def _predicted(
             Kind.MODEL(f"{which} is unchecked. Compare it with its paper before you use it.")
         )
     warnings += reused_values(selection, fit) if fit else []
-    unpredicted: Any = np.isnan(list(predicted.values())).any(axis=0)
-
-    def warn(positions: list[int], problem: str, why: Callable[[int], str]) -> None:
-        if positions:
-            rows, first = selection.rows[positions], why(positions[0])
-            opening = f"{len(rows)} of {size} rows {problem}; in row {rows[0]}, "
-            warnings.append(kind_of(first)(opening, first, ".", rows=rows))
-
-    for rows, problem in ((extrapolated, "are extrapolated"), (unpredicted, "have no prediction")):
-        warn(np.flatnonzero(rows).tolist(), problem, lambda i: _joined(reasons[i]))
-    limits_only = [i for i in impossible if not unpredicted[i]]
-    warn(limits_only, "have no lower limit", impossible.__getitem__)
-    warn(sorted(undesigned), "lack a design value", undesigned.__getitem__)
-    for text, rows in model.cautioned(values | predicted).items():
-        positions = np.flatnonzero(np.broadcast_to(rows, size)).tolist()
-        for i in positions:
-            reasons[i].append(text.removesuffix("."))
-        numbers = selection.rows[positions].tolist()
-        opening = f"{'Rows' if len(numbers) > 1 else 'Row'} {listed(numbers)}: "
-        warnings.append(Kind.OUTSIDE(opening, text, rows=numbers))
-    usual = [each.sentence(each.output) for each in decisive if not each.doubtful]
-    for each in [each for each in decisive if each.doubtful]:
-        warnings.append(each.sentence(each.output))
-        for i in np.flatnonzero(each.rows).tolist():
-            reasons[i].append(each.note(i))
+    warnings += [*rows.summaries(), *rows.cautions(), *cautions_of(fit)]
+    usual = [each.sentence(each.output) for each in rows.decisive if not each.doubtful]
     constants = {
         f"{name} ({each.unit})" if each.unit else name: frozen(each.values[selection.positions])
         for name, each in selection.read.items()
@@ -229,9 +141,9 @@ def _predicted(
         }
         | constants,
         outputs=tuple(outputs),
-        extrapolated=frozen(extrapolated),
-        notes=tuple(map(_joined, reasons)),
-        warnings=(*warnings, *cautions_of(fit)),
+        extrapolated=frozen(rows.extrapolated),
+        notes=tuple(map(rows.notes_on, range(rows.size))),
+        warnings=tuple(warnings),
         dropped=tuple(selection.dropped),
         tables=tuple(selection.sources),
         scope=(*scope_of(fit, biases), *usual),
@@ -239,14 +151,176 @@ def _predicted(
     return worded_in(units, result)
 
 
-def _beyond(low: float, high: float, unit: str | None, name: str) -> str:
-    if low == high:
-        return Kind.OUTSIDE("differs from the only value covered, ", Amount(low, unit, name))
-    return Kind.OUTSIDE("is outside ", range_text(low, high, unit, name))
+class _Rows:
+    """The selected specimens, and all that is noted of each while its outputs are predicted."""
 
+    def __init__(self, predictor: Predictor, model: Model, selection: Selection, weights: Array):
+        self.predictor, self.fit, self.model = predictor, predictor.fit, model
+        self.selection, self.weights, self.size = selection, weights, len(weights)
+        self.values = terms_of(model, selection.values, self.size)
+        self.reasons: list[list[str]] = [[] for _ in range(self.size)]
+        self.extrapolated: Array = np.zeros(self.size, bool)
+        self.impossible: dict[int, str] = {}  # why a prediction or its lower limit was withdrawn
+        self.undesigned: dict[int, str] = {}
+        self.decisive: list[Sensitivity] = []
+        self.unbiased: dict[str, Array] = {}  # each output, without a named laboratory's bias
 
-def _joined(reasons: list[str]) -> str:
-    return joined(dict.fromkeys(reasons), "; ")
+    def note(self, rows: Array, reason: str) -> list[int]:
+        """Gives the rows of a mask this reason, and returns their positions."""
+        positions: list[int] = np.flatnonzero(rows).tolist()
+        for i in positions:
+            self.reasons[i].append(reason)
+        return positions
+
+    def notes_on(self, row: int) -> str:
+        return joined(dict.fromkeys(self.reasons[row]), "; ")
+
+    def predict(
+        self, equation: Equation, study: StudyBias | None, units: ShownUnits | None
+    ) -> PredictedOutput:
+        model, fit, name = self.model, self.fit, equation.output
+        lacking = self.selection.incomplete([SHAPE, *model.inputs_of([equation])])
+        found = self._with_interval(equation, study)
+        found[:, list(lacking)] = np.nan
+        centre, low, high = found
+        undefined = np.isnan(centre)
+        self.decisive += self._decisive_defaults(equation, undefined)
+        if is_positive(model, name, fit):
+            self._withdraw_negatives(name, centre, low, high)
+        unbiased = equation.predict({**self.values, **equation.coefficients}) if study else centre
+        self.unbiased[name] = np.where(np.isnan(centre), np.nan, unbiased)
+        characteristic, design = self._design_values(equation, centre)
+        for i in np.flatnonzero(undefined).tolist():
+            self.reasons[i].append(lacking.get(i) or self._why_no_value(equation, i))
+        if fit and fit.outputs[name].spread:
+            unlimited = np.isfinite(centre) & np.isnan(low + high)
+            unlimited[list(self.impossible)] = False
+            self.note(unlimited, Kind.UNDEFINED(f"the equation has no value at a limit of {name}"))
+        self._note_extrapolation(self.predictor.ranges(name))
+        unit = model.quantity(name).unit
+        return PredictedOutput(
+            name=name,
+            unit=unit,
+            predicted=frozen(centre),
+            low=frozen(low) if fit else None,
+            high=frozen(high) if fit else None,
+            shown=units.of(unit, name) if units else None,
+            characteristic=frozen(characteristic),
+            design=frozen(design),
+        )
+
+    def _with_interval(self, equation: Equation, study: StudyBias | None) -> Array:
+        """The prediction and its two limits, as rows. What is unknown is NaN."""
+        known = {**self.values, **equation.coefficients}
+        found = np.full((3, self.size), np.nan)
+        found[0] = equation.predict(known)
+        output = self.fit.outputs[equation.output] if self.fit else None
+        if output and (spread := output.spread):
+            alone = study and len(spread.studies) == 1 and output.method == "least-squares"
+            if alone and output.face_value and output.face_value.spread:
+                spread, study = output.face_value.spread, None  # more tests like these
+            band = bands(equation, known, spread, equation.residual, self.weights, study)
+            found[0], (found[1], found[2]) = band.predicted, band.prediction
+        return found
+
+    def _decisive_defaults(self, equation: Equation, undefined: Array) -> Iterator[Sensitivity]:
+        """A calibration has taken up the effect of any default that it was fitted with."""
+        fitted_with = self.fit.data.tables[0].columns if self.fit else ()
+        absorbed = {each.name for each in fitted_with if each.origin == "default"}
+        assumed = [each for each in self.selection.sources[0].columns if each.name not in absorbed]
+        inputs = {name: np.where(undefined, np.nan, v) for name, v in self.selection.values.items()}
+        return sensitivities(self.model, equation, inputs, assumed)
+
+    def _withdraw_negatives(self, output: str, centre: Array, low: Array, high: Array) -> None:
+        """Blanks each negative prediction or limit."""
+        too_wide = Kind.UNDEFINED(
+            f"the lower limit of {output} would be negative, because the scatter is as large "
+            "as the prediction; calibrate with ",
+            Setting("residual", value="log"),
+            ", whose limits are always positive",
+        )
+        negative = centre < 0
+        for i in np.flatnonzero(negative | (low < 0)).tolist():
+            reason = too_wide
+            if negative[i]:
+                reason = Kind.UNDEFINED(
+                    f"the equation gives {output} = ",
+                    self.model.amount(output, centre[i], 3),
+                    ", which is impossible, so it does not hold for these inputs",
+                )
+            self.reasons[i].append(reason)
+            self.impossible.setdefault(i, reason)
+        low[(low < 0) | negative] = centre[negative] = high[negative] = np.nan
+
+    @np.errstate(all="ignore")
+    def _design_values(self, equation: Equation, centre: Array) -> Sequence[Array | None]:
+        """The characteristic and design values beside the predictions, `centre`."""
+        output = self.fit.outputs[equation.output] if self.fit else None
+        if not (output and output.design and output.design.by_specimen and output.spread):
+            return None, None
+        inputs, spread = self.selection.values, output.spread
+        found = for_specimens(
+            output.design, self.model, equation, inputs, self.values, spread, self.weights
+        )
+        # A laboratory that is known to be weak lowers them. A strong one earns no credit.
+        found = [each * np.minimum(centre / self.unbiased[output.name], 1) for each in found]
+        found = [np.where((centre > 0) & (each > 0), each, np.nan) for each in found]
+        why = "the doubt is as large as the prediction"
+        if output.design.by_specimen.kdn is None:
+            why = "that needs four tests"
+        reason = Kind.DESIGN(f"{output.name} has no design value: {why}")
+        blank = self.note((centre > 0) & np.isnan(found[1]), reason)
+        self.undesigned |= dict.fromkeys(blank, reason)
+        return found
+
+    def _why_no_value(self, equation: Equation, row: int) -> str:
+        terms = [self.values[name][row] for name in equation.variables if name in self.values]
+        if self.model.requirement and not np.isfinite(terms).all():
+            return self.model.requirement
+        return equation.no_value_reason
+
+    def _note_extrapolation(self, ranges: Mapping[str, tuple[float, float]]) -> None:
+        for name, rows in outside(self.values, ranges).items():
+            self.extrapolated |= rows
+            unit, (low, high) = self.model.quantity(name).unit, ranges[name]
+            beyond = Kind.OUTSIDE("is outside ", range_text(low, high, unit, name))
+            if low == high:
+                only = Amount(low, unit, name)
+                beyond = Kind.OUTSIDE("differs from the only value covered, ", only)
+            for i in np.flatnonzero(rows).tolist():
+                value = Amount(self.values[name][i], unit, name, with_unit="never")
+                self.reasons[i].append(Kind.OUTSIDE(f"{name} = ", value, " ", beyond))
+
+    def summaries(self) -> Iterator[str]:
+        """A warning for each kind of trouble, with the reason in the first row that has it."""
+        unpredicted: Any = np.isnan(list(self.unbiased.values())).any(axis=0)
+        troubles: dict[str, tuple[list[int], Callable[[int], str]]] = {
+            "are extrapolated": (np.flatnonzero(self.extrapolated).tolist(), self.notes_on),
+            "have no prediction": (np.flatnonzero(unpredicted).tolist(), self.notes_on),
+            "have no lower limit": (
+                [i for i in self.impossible if not unpredicted[i]],
+                self.impossible.__getitem__,
+            ),
+            "lack a design value": (sorted(self.undesigned), self.undesigned.__getitem__),
+        }
+        for trouble, (positions, why) in troubles.items():
+            if positions:
+                rows, first = self.selection.rows[positions], why(positions[0])
+                opening = f"{len(rows)} of {self.size} rows {trouble}; in row {rows[0]}, "
+                yield kind_of(first)(opening, first, ".", rows=rows)
+
+    def cautions(self) -> Iterator[str]:
+        """The model's own, and its doubtful defaults. Each is also noted on its rows."""
+        # A model's cautions are about its equation, not a laboratory.
+        for text, rows in self.model.cautioned(self.values | self.unbiased).items():
+            positions = self.note(np.broadcast_to(rows, self.size), text.removesuffix("."))
+            numbers = self.selection.rows[positions].tolist()
+            opening = f"{'Rows' if len(numbers) > 1 else 'Row'} {listed(numbers)}: "
+            yield Kind.OUTSIDE(opening, text, rows=numbers)
+        for each in [each for each in self.decisive if each.doubtful]:
+            yield each.sentence(each.output)
+            for i in np.flatnonzero(each.rows).tolist():
+                self.reasons[i].append(each.note(i))
 
 
 def is_positive(model: Model, output: str, fit: Fit | None) -> bool:
@@ -255,62 +329,6 @@ def is_positive(model: Model, output: str, fit: Fit | None) -> bool:
         return True
     tests = fit.outputs[output].specimens.test if fit else ()
     return bool(tests) and all(test is not None and test > 0 for test in tests)
-
-
-def _withdraw_negatives(
-    model: Model, output: str, centre: Array, low: Array, high: Array
-) -> dict[int, str]:
-    """Blanks each negative prediction or limit, and gives the reason for each such row."""
-    reasons: dict[int, str] = {
-        i: Kind.UNDEFINED(
-            f"the lower limit of {output} would be negative, because the scatter is as large "
-            "as the prediction; calibrate with ",
-            Setting("residual", value="log"),
-            ", whose limits are always positive",
-        )
-        for i in np.flatnonzero(low < 0).tolist()
-    }
-    negative = centre < 0
-    reasons |= {
-        i: Kind.UNDEFINED(
-            f"the equation gives {output} = ",
-            model.amount(output, centre[i], 3),
-            ", which is impossible, so it does not hold for these inputs",
-        )
-        for i in np.flatnonzero(negative).tolist()
-    }
-    low[(low < 0) | negative] = centre[negative] = high[negative] = np.nan
-    return reasons
-
-
-def _why_no_value(model: Model, equation: Equation, values: dict[str, Array], row: int) -> str:
-    terms = [values[name][row] for name in equation.variables if name in values]
-    if model.requirement and not np.isfinite(terms).all():
-        return model.requirement
-    return equation.no_value_reason
-
-
-def _with_interval(
-    equation: Equation,
-    values: dict[str, Array],
-    fit: Fit | None,
-    weights: Array,
-    lacking: list[int],
-    study: StudyBias | None,
-) -> Array:
-    """The prediction and its two limits, as rows. What is unknown is NaN."""
-    known = {**values, **equation.coefficients}
-    found = np.full((3, len(weights)), np.nan)
-    found[0] = equation.predict(known)
-    output = fit.outputs[equation.output] if fit else None
-    if output and (spread := output.spread):
-        alone = study and len(spread.studies) == 1 and output.method == "least-squares"
-        if alone and output.face_value and output.face_value.spread:
-            spread, study = output.face_value.spread, None  # more tests like these
-        band = bands(equation, known, spread, equation.residual, weights, study)
-        found[0], (found[1], found[2]) = band.predicted, band.prediction
-    found[:, lacking] = np.nan
-    return found
 
 
 def _heading(column: Column) -> str:

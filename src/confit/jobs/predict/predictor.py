@@ -250,33 +250,27 @@ def _cautions(fit: Fit, output: OutputFit) -> Iterator[str]:
         yield output.update.conflict
     uncorrected = output.spread and output.spread.between is None
     if uncorrected and (fit.refitted_model().of_physical_tests or output.validation.groups):
-        yield (
-            Kind.CALIBRATION(
-                "This calibration was made before confit allowed fully for the differences "
-                "between laboratories, so its intervals may be too narrow. Fit again to "
-                "correct them."
-            )
+        yield Kind.CALIBRATION(
+            "This calibration was made before confit allowed fully for the differences "
+            "between laboratories, so its intervals may be too narrow. Fit again to "
+            "correct them."
         )
     if advice is None:
         return
     if advice.kind == "update":
-        yield (
-            Kind.ADVICE(
-                f"{name} is predicted by this refit, though the calibration's advice for "
-                "other laboratories is to fit with ",
-                Setting("method", value="update"),
-                ".",
-            )
+        yield Kind.ADVICE(
+            f"{name} is predicted by this refit, though the calibration's advice for "
+            "other laboratories is to fit with ",
+            Setting("method", value="update"),
+            ".",
         )
     against = output.verdict == "differs" and advice.kind in ("keep", "cannot tell", "no gain")
     if against and fit.model.name != "formula":
         where = "" if advice.here in (None, "published") else "for other laboratories "
         published = (fit.recipe.model or "FILE") if fit.model.definition else fit.model.name
-        yield (
-            Kind.ADVICE(
-                f"{name} is predicted by the refit, though the calibration's advice "
-                f"{where}is to keep the published values. ",
-                Setting("model", value=published),
-                " predicts with those.",
-            )
+        yield Kind.ADVICE(
+            f"{name} is predicted by the refit, though the calibration's advice "
+            f"{where}is to keep the published values. ",
+            Setting("model", value=published),
+            " predicts with those.",
         )

@@ -12,11 +12,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from confit.arrays import Array
+from confit.arrays import Array, Values
 from confit.models import expression
 
 MOST_COEFFICIENTS = 5
-Values = Mapping[str, Array]
 Coefficients = Mapping[str, float]
 
 

@@ -10,10 +10,9 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.findings import FitError, Kind, Setting
-from confit.inference.questions import published_problem
-from confit.inference.validation import Units, content_order
-from confit.jobs.compare.candidates import find_candidates, is_proposed
-from confit.jobs.compare.common_rows import contests
+from confit.inference.questions import published_predictions
+from confit.inference.validation import Clusters, content_order
+from confit.jobs.compare.candidates import contests, find_candidates, is_proposed
 from confit.jobs.compare.job import usual_models
 from confit.jobs.fit.job import run
 from confit.jobs.propose.families import Confined, Family, Group, Tubes
@@ -69,7 +68,7 @@ def propose(data: Any, settings: dict[str, Any], name: str | None = None) -> Fit
 
     by_fold = [searched.choice(fold) for fold in range(searched.folds)]
     left_out = searched.left_out(by_fold)
-    own = _mean_squares(searched, left_out)
+    own = searched.mean_squares(left_out)
     citations, published = _best_published(sample, rivals, searched, order)
     variables = {g.variable: 0 for each in searched.fitted for g in each.form.groups.values()}
     search = Search(
@@ -79,7 +78,7 @@ def propose(data: Any, settings: dict[str, Any], name: str | None = None) -> Fit
         published=citations,
         better=studies >= ENOUGH_STUDIES and published is not None and _beats(own, published),
         studies=studies,
-        by_study=bool(searched.units.names),
+        by_study=bool(searched.clusters.names),
         folds=searched.folds,
         forms=searched.forms,
         candidates=tuple(_candidate(searched, each, each is chosen) for each in searched.ladder()),
@@ -137,12 +136,12 @@ def _searched(sheet: Sheet, family: Family, sample: Sample, seed: int) -> tuple[
             groups.append(group)
             values |= own
     columns = list(values.values())
-    units = Units.of(sample.groups, columns)
-    units = units if units.count >= _FEWEST_TO_FOLD else Units.of(None, columns)
-    order = content_order([*columns, units.index])
+    clusters = Clusters.of(sample.groups, columns)
+    clusters = clusters if clusters.count >= _FEWEST_TO_FOLD else Clusters.of(None, columns)
+    order = content_order([*columns, clusters.index])
     ordered = {name: each[order] for name, each in values.items()}
-    units = Units(units.index[order], units.names)
-    searched = Searched(family, ordered, sample.equation.output, units, seed)
+    clusters = Clusters(clusters.index[order], clusters.names)
+    searched = Searched(family, ordered, sample.equation.output, clusters, seed)
     searched.run(groups)
     if not searched.fitted:
         raise FitError(
@@ -173,24 +172,17 @@ def _final(searched: Searched, recipe: Recipe, data: Any) -> tuple[Fit, Fitted]:
     return fitted(simplest), simplest
 
 
-def _mean_squares(searched: Searched, predictions: Array) -> Array:
-    """Of ln(test/predicted), for each study."""
-    errors = np.log(searched.values[searched.output] / predictions)
-    return np.asarray(searched.units.sums(errors**2) / searched.sizes)
-
-
 def _best_published(
     sample: Sample, rivals: Sequence[Sequence[Sample]], searched: Searched, order: Array
 ) -> tuple[tuple[str, ...], Array | None]:
     """Each shape's best equation, picked with all the tests in sight, and their mean squares."""
     weights = np.zeros(len(sample.selection.rows))
-    weights[sample.kept[order]] = 1 / searched.sizes[searched.units.index]
+    weights[sample.kept[order]] = 1 / searched.sizes[searched.clusters.index]
     best, citations = np.full(len(weights), np.nan), []
     for samples in rivals:
         scored = []
         for each in samples:
-            if problem := published_problem(each):
-                predicted = problem.predict(np.empty(0))
+            if (predicted := published_predictions(each)) is not None:
                 own = weights[each.kept]
                 known = np.isfinite(logs := np.log(each.tests / predicted)) & (own > 0)
                 scored.append((-known.sum(), own[known] @ logs[known] ** 2, each, predicted))
@@ -199,7 +191,7 @@ def _best_published(
             best[each.kept] = predicted
             law = " as a general law" * bool(each.model.pressure_rule)
             citations.append((each.model.citation or each.model.name) + law)
-    squares = _mean_squares(searched, best[sample.kept[order]])
+    squares = searched.mean_squares(best[sample.kept[order]])
     return (tuple(dict.fromkeys(citations)), squares) if np.isfinite(squares).all() else ((), None)
 
 
@@ -211,7 +203,7 @@ def _beats(own: Array, published: Array) -> bool:
 
 
 def _candidate(searched: Searched, fitted: Fitted, is_chosen: bool) -> CandidateEquation:
-    squares = _mean_squares(searched, searched.left_out([fitted] * searched.folds))
+    squares = searched.mean_squares(searched.left_out([fitted] * searched.folds))
     form = searched.family.tightened(fitted.form, fitted.coefficients, searched.values)
     return CandidateEquation(
         formula=form.formula,

@@ -12,13 +12,13 @@ import numpy as np
 from scipy import special
 
 from confit import progress
-from confit.arrays import Array, Numbers
+from confit.arrays import Array, Numbers, Values
 from confit.findings import FitError
 from confit.fitting.estimate import Estimate, linearised
 from confit.fitting.problem import Problem
 from confit.fitting.resampling import block_size, refit
-from confit.inference.validation import Units
-from confit.jobs.propose.families import Family, Form, Group, Values
+from confit.inference.validation import Clusters
+from confit.jobs.propose.families import Family, Form, Group
 from confit.models.equation import Equation
 
 FOLDS = 5
@@ -53,7 +53,7 @@ class Fitted(NamedTuple):
     form: Form
     problem: Problem
     thetas: Array
-    squares: Array  # the sum of each unit's squared residuals, with the study effect taken out
+    squares: Array  # the sum of each cluster's squared residuals, with the study effect taken out
 
     @property
     def coefficients(self) -> dict[str, float]:
@@ -62,30 +62,30 @@ class Fitted(NamedTuple):
 
 @dataclass
 class Searched:
-    """The rows are in the order of their units."""
+    """The rows are in the order of their clusters."""
 
     family: Family
     values: Values
     output: str
-    units: Units
+    clusters: Clusters
     seed: int
 
     def __post_init__(self) -> None:
-        count = self.units.count
+        count = self.clusters.count
         self.folds = min(FOLDS, count)
-        self.fold_of_unit = np.random.RandomState(self.seed).permutation(count) % self.folds
-        self.fold_of_row = self.fold_of_unit[self.units.index]
-        self.sizes = np.bincount(self.units.index)
+        self.fold_of_cluster = np.random.RandomState(self.seed).permutation(count) % self.folds
+        self.fold_of_row = self.fold_of_cluster[self.clusters.index]
+        self.sizes = np.bincount(self.clusters.index)
         self.lacking = [each for n in range(3) for each in combinations(range(self.folds), n)]
         self.counts = np.array([1.0 * ~np.isin(self.fold_of_row, each) for each in self.lacking])
         self.share = np.zeros(count)
         self.fitted: list[Fitted] = []
 
     def run(self, groups: list[Group]) -> None:
-        most = max(len(self.units.index) // _ROWS_A_COEFFICIENT, 1)
+        most = max(len(self.clusters.index) // _ROWS_A_COEFFICIENT, 1)
         forms = [each for each in self.family.forms(groups) if len(each.start) <= most]
         self.forms = len(forms)
-        if (first := self._fit(forms[0])) and self.units.names:
+        if (first := self._fit(forms[0])) and self.clusters.names:
             between = self._weight_of_a_mean(first.problem.residuals(first.thetas[0]))
             self.share = (1 - between) / self.sizes
         level = {"k1": first.coefficients["k1"]} if first else {}
@@ -96,9 +96,9 @@ class Searched:
 
     def _weight_of_a_mean(self, residuals: Array) -> Array:
         """1/√(1 + n·τ²/σ²), with τ²/σ² by the method of moments."""
-        means = self.units.sums(residuals) / self.sizes
-        spare = len(residuals) - self.units.count
-        within = ((residuals - means[self.units.index]) ** 2).sum() / max(spare, 1) + 1e-12
+        means = self.clusters.means(residuals)
+        spare = len(residuals) - self.clusters.count
+        within = ((residuals - means[self.clusters.index]) ** 2).sum() / max(spare, 1) + 1e-12
         ratio = np.clip(means.var(ddof=1) / within - np.mean(1 / self.sizes), 0.25, 9)
         return np.asarray(1 / np.sqrt(1 + self.sizes * ratio))
 
@@ -115,12 +115,8 @@ class Searched:
 
     def _fit(self, form: Form) -> Fitted | None:
         equation = Equation(self.output, form.formula, dict.fromkeys(form.start))
-        index = self.units.index
-        values = {
-            **self.values,
-            _STUDY: index,
-            _SHARE: self.share[index],
-        }
+        index = self.clusters.index
+        values = {**self.values, _STUDY: index, _SHARE: self.share[index]}
         measured = values[self.output] / (values["fco"] if self.output == "fcc" else 1)
         kind = _WithStudyEffect if self.share.any() else Problem
         problem = kind(equation, values, measured, tuple(form.start), {}, "log", None, form.bounds)
@@ -150,7 +146,7 @@ class Searched:
 
     def ladder(self, *without: int) -> list[Fitted]:
         """The best form of each size, by its sum of squares."""
-        seen, line = ~np.isin(self.fold_of_unit, without), self._line(*without)
+        seen, line = ~np.isin(self.fold_of_cluster, without), self._line(*without)
         best: dict[int, Fitted] = {}
         for each in sorted(self.fitted, key=lambda each: each.squares[line, seen].sum()):
             best.setdefault(len(each.form.start), each)
@@ -158,9 +154,9 @@ class Searched:
 
     def choice(self, *without: int) -> Fitted:
         """The best in cross-validation, or the next simpler one while an F test finds no gain."""
-        seen, line = np.flatnonzero(~np.isin(self.fold_of_unit, without)), self._line(*without)
+        seen, line = np.flatnonzero(~np.isin(self.fold_of_cluster, without)), self._line(*without)
         ladder = self.ladder(*without)
-        lines = [self._line(*without, fold) for fold in self.fold_of_unit[seen].tolist()]
+        lines = [self._line(*without, fold) for fold in self.fold_of_cluster[seen].tolist()]
         errors = np.array([each.squares[lines, seen] / self.sizes[seen] for each in ladder])
         rung = int(errors.mean(axis=1).argmin())
         while rung:
@@ -178,3 +174,7 @@ class Searched:
             rows = self.fold_of_row == fold
             predictions[rows] = each.problem.predict(each.thetas[self._line(fold)])[rows]
         return predictions
+
+    def mean_squares(self, predictions: Array) -> Array:
+        """Of ln(test/predicted), for each cluster."""
+        return self.clusters.means(np.log(self.values[self.output] / predictions) ** 2)
