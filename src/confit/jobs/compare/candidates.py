@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -288,7 +287,8 @@ def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contes
     if max((counts[i] for i in deciding), default=0) < max(counts) / 2:
         deciding = list(range(len(entered)))
     most = max(counts[i] for i in deciding)
-    typical = median_high(counts[i] for i in deciding if 2 * counts[i] >= most)
+    ample = sorted(counts[i] for i in deciding if 2 * counts[i] >= most)
+    typical = ample[len(ample) // 2]  # the higher median
     common, reasons = rows, dict[int, str]()
     order = sorted(deciding, key=lambda i: -counts[i])
     for i in order:
