@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,31 +15,29 @@ from confit.fitting.solver import solve
 from confit.inference.other_scales import chance_of_a_match, gain_sides
 from confit.jobs.audit.claims import Scale, subsets
 from confit.jobs.audit.equations import Typed
-from confit.jobs.audit.verdicts import all_of, readings_tried, sentence
+from confit.jobs.audit.verdicts import PLAIN, Reading, verdict
 from confit.jobs.audit.worksheet import Worksheet, half_unit
 from confit.models import expression
 from confit.models.equation import Equation
 from confit.models.expression import Node, node
 from confit.models.expression.tree import written
 from confit.models.printed_numbers import with_named_numbers
-from confit.results.audit import AuditFinding, Mismatch, Outcome
+from confit.results.audit import AuditFinding, Mismatch
 from confit.results.digits import significant
 
 _CHANCE = 0.05
-_A_RATIO, _LOGS = "the fit were made on a ratio", "the fit were made on logarithms"
 
 
 class Sides(NamedTuple):
     """The equation as it may have been fitted."""
 
-    reading: str
-    kind: str
+    reading: Reading
     left: Node
     right: Node
 
 
 class Refit(NamedTuple):
-    reading: str
+    reading: Reading
     values: Array
     allowed: Array  # the gap from each printed coefficient that rounding explains
     covariance: Array
@@ -48,7 +46,8 @@ class Refit(NamedTuple):
 class Printed:
     """An equation whose numbers are its authors' coefficients."""
 
-    def __init__(self, work: Worksheet, typed: Typed):
+    def __init__(self, work: Worksheet, text: str):
+        typed = Typed(work, text, needs_left=True)
         self.work, self.typed = work, typed
         named, self.numbers = with_named_numbers(typed.formula)
         self.equation = Equation(typed.output or "", named, self.numbers)
@@ -56,7 +55,7 @@ class Printed:
             float(x): x for x in re.findall(r"[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?", typed.formula)
         }
         self.rounding = np.array([half_unit(as_typed[v], v) for v in self.numbers.values()])
-        self.readings = [each for each in typed.readings(work) if self._is_near(each[2])]
+        self.readings = [each for each in typed.readings if self._is_near(each.values)]
 
     def _is_near(self, values: dict[str, Array]) -> bool:
         """Whether the two sides are of a size, as they are not in the wrong units."""
@@ -65,62 +64,47 @@ class Printed:
         return bool(np.isfinite(shares).any() and 1 / 3 < np.nanmedian(shares) < 3)
 
     def evaluated(self, tree: Node, values: dict[str, Array]) -> Array:
-        found = expression.evaluate(tree, {**values, **self.numbers})
-        return np.broadcast_to(found, len(self.work.sheet.table.rows))
+        return self.work.evaluated(tree, {**values, **self.numbers})
+
+    def _has_no_coefficient(self, tree: Node) -> bool:
+        return self.numbers.keys().isdisjoint(expression.names(tree))
 
     def sides(self) -> Iterator[Sides]:
+        def made_on(what: str, kind: str = "a ratio") -> Reading:
+            return Reading(f"the fit was made on {what}", kind=f"the fit were made on {kind}")
+
         left, right = self.equation.sides
-        yield Sides("", "", left, right)
-        factors = [
-            each for each in _factors(right) if not set(expression.names(each)) & set(self.numbers)
-        ]
+        yield Sides(PLAIN, left, right)
+        factors = list(filter(self._has_no_coefficient, _factors(right)))
         common = reduce(lambda a, b: node("*", a, b), factors) if factors else None
-        terms = [
-            each
-            for each in right.args
-            if right.op == "+" and not set(expression.names(each)) & set(self.numbers)
-        ]
+        terms = filter(self._has_no_coefficient, right.args if right.op == "+" else ())
         for divisor in (each for each in (common, *terms) if each and expression.names(each)):
             ratio = node("/", left, divisor)
-            yield Sides(
-                f"the fit was made on {written(ratio)}", _A_RATIO, ratio, node("/", right, divisor)
-            )
+            yield Sides(made_on(written(ratio)), ratio, node("/", right, divisor))
         if left.op == "/":
             top, bottom = left.args
-            yield Sides(
-                f"the fit was made on {written(top)}", _A_RATIO, top, node("*", right, bottom)
-            )
-        yield Sides("the fit was made on logarithms", _LOGS, node("log", left), node("log", right))
+            yield Sides(made_on(written(top)), top, node("*", right, bottom))
+        yield Sides(made_on("logarithms", "logarithms"), node("log", left), node("log", right))
         if gain := gain_sides(self.equation):
-            reading = f"the fit was made on ln({written(gain[0])}), as a power trendline is"
-            yield Sides(reading, _LOGS, *(node("log", each) for each in gain))
-        yield Sides(
-            "the fit was made on predicted/test",
-            _A_RATIO,
-            node("/", left, left),
-            node("/", right, left),
-        )
+            reading = made_on(f"ln({written(gain[0])}), as a power trendline is", "logarithms")
+            yield Sides(reading, *(node("log", each) for each in gain))
+        yield Sides(made_on("predicted/test"), node("/", left, left), node("/", right, left))
 
     def scales(self) -> list[Scale]:
         """For the statistics that are claimed of it. The first gives test/predicted."""
-        found = []
-        for reading, _, values, _ in self.readings[:1]:
-            for how, kind, left, right in self.sides():
-                both = all_of(reading, how)
-                found.append(
-                    Scale(both, kind, self.evaluated(left, values), self.evaluated(right, values))
-                )
-            if (column := self.typed.output_column) and self.work.factor(column) != 1:
-                own = (
-                    found[0].tests / self.work.factor(column),
-                    found[0].predictions / self.work.factor(column),
-                )
-                found.insert(1, Scale(reading, "", *own))
+        if not self.readings:
+            return []
+        # Only one reading of the inputs is used, so its kind is not listed among those tried.
+        reading, values = Reading(*self.readings[0].reading.clauses), self.readings[0].values
+        found = [
+            Scale(reading + how, self.evaluated(left, values), self.evaluated(right, values))
+            for how, left, right in self.sides()
+        ]
+        if (column := self.typed.output_column) and (factor := self.work.factor(column)) != 1:
+            found.insert(1, Scale(reading, found[0].tests / factor, found[0].predictions / factor))
         return found
 
-    def refit(
-        self, sides: Sides, values: dict[str, Array], rows: Array, reading: str
-    ) -> Refit | None:
+    def refit(self, sides: Sides, values: dict[str, Array], rows: Array) -> Refit | None:
         """Rounding of the table moves the coefficients by J⁺·δr, as it moves the residuals δr."""
         work, names = self.work, tuple(self.numbers)
         tests = self.evaluated(sides.left, values)
@@ -129,14 +113,9 @@ class Printed:
         if rows.sum() <= len(names):
             return None
         data = {name: each[: work.size][rows] for name, each in values.items()}
-        text = f"`the tests` = {written(sides.right)}"
+        equation = Equation("the tests", f"`the tests` = {written(sides.right)}", self.numbers)
         measured = tests[: work.size][rows]
-        problem = Problem(
-            Equation("the tests", text, self.numbers),
-            data | {"the tests": measured},
-            measured,
-            names,
-        )
+        problem = Problem(equation, data | {"the tests": measured}, measured, names)
         theta = solve(problem, np.array(list(self.numbers.values()))).theta
         inverse = np.linalg.pinv(problem.jacobian(theta))
         moves = np.abs(inverse[:, None, :] * np.nan_to_num(work.slacks(residuals)[:, rows]))
@@ -145,18 +124,17 @@ class Printed:
             4 * np.sqrt((moves**2).sum(axis=(1, 2)) / 3), 1.5 * moves.sum(axis=(1, 2))
         )
         variance = (problem.residuals(theta) ** 2).sum() / (rows.sum() - len(names))
-        return Refit(reading, theta, 2 * self.rounding + carried, variance * inverse @ inverse.T)
+        covariance = variance * inverse @ inverse.T
+        return Refit(sides.reading, theta, 2 * self.rounding + carried, covariance)
 
-    def refits(self) -> Iterator[tuple[Refit, str]]:
-        """Each with the kind of its reading. The plainest come first."""
-        everything = np.ones(self.work.size, bool)
-        for (subset, of_subset), rows in ((("", ""), everything), *subsets(self.work)):
-            for unit, of_unit, values, _ in self.readings[: 1 if subset else None]:
+    def refits(self) -> Iterator[Refit]:
+        """The plainest come first."""
+        for subset, rows in subsets(self.work):
+            for unit, values, _ in self.readings[: 1 if subset.clauses else None]:
                 for sides in self.sides():
-                    reading = all_of(unit, sides.reading, subset)
                     with suppress(ConfitError, np.linalg.LinAlgError):
-                        if found := self.refit(sides, values, rows, reading):
-                            yield found, of_subset or sides.kind or of_unit
+                        if found := self.refit(sides, values, rows):
+                            yield found._replace(reading=unit + found.reading + subset)
 
     def check(self) -> AuditFinding | str:
         """The finding; or a sentence, if only a reading that chance could explain gives them."""
@@ -165,58 +143,47 @@ class Printed:
             raise Kind.FORMULA.error(
                 f'"{typed.text}" has no number to refit. Type it as it is printed.'
             )
-        self.readings = self.readings or list(typed.readings(self.work))[:1]
-        subject, refits, kinds, by_chance = f"The coefficients of {typed.shown}", [], [], False
-        for found, kind in self.refits():
+        self.readings = self.readings or typed.readings[:1]
+        subject, refits, by_chance = f"The coefficients of {typed.shown}", [], False
+        for found in self.refits():
             refits.append(found)
-            kinds.append(kind)
             gaps = np.abs(found.values - printed)
             if (gaps <= found.allowed).all():
-                chance = chance_of_a_match(
-                    np.maximum(gaps, self.rounding), found.covariance, len(refits) - 1
-                )
-                if chance < _CHANCE:
-                    return self._finding("follows if" if found.reading else "follows", found, ())
+                gaps = np.maximum(gaps, self.rounding)
+                if chance_of_a_match(gaps, found.covariance, len(refits) - 1) < _CHANCE:
+                    return self._verdict(found.reading)
                 by_chance = True
         if not refits:
             return f"{subject} cannot be refitted, since too few rows have all its variables."
+        refitted = " and ".join(significant(each, 5) for each in refits[0].values)
         if by_chance:
             return (
                 f"{subject} have too few digits to tell how they were fitted. Least squares gives "
-                f"{_numbers(refits[0].values)}, and another scale would match them only as chance "
-                "might."
+                f"{refitted}, and another scale would match them only as chance might."
             )
-        return self._finding(
-            "does not follow", refits[0], tuple(dict.fromkeys(filter(None, kinds)))
-        )
-
-    def _finding(self, outcome: Outcome, found: Refit, tried: tuple[str, ...]) -> AuditFinding:
-        work, typed, fails = self.work, self.typed, outcome == "does not follow"
-        reading = None if fails else found.reading or None
-        printed = " and ".join(f"{each:g}" for each in self.numbers.values())
-        detail = f", which gives {_numbers(found.values)} in place of {printed}" * fails
-        column = typed.output_column
-        return AuditFinding(
-            column=work.name_of(column) if column else typed.output or "",
-            against=typed.text,
-            outcome=outcome,
-            reading=reading,
-            table=work.table.sheet or "",
-            text=sentence(typed.shown, outcome, "a least-squares fit to the rows", reading, detail)
-            + readings_tried(tried),
-            tried=tried,
+        in_print = " and ".join(f"{each:g}" for each in printed)
+        pairs = enumerate(zip(self.numbers.values(), refits[0].values, strict=True), 1)
+        return self._verdict(
+            None,
+            detail=f", which gives {refitted} in place of {in_print}",
+            tried=(each.reading.kind for each in refits),
             mismatches=tuple(
                 Mismatch(label=f"coefficient {i}", printed=old, computed=new)
-                for i, (old, new) in enumerate(
-                    zip(self.numbers.values(), found.values, strict=True), 1
-                )
-                if fails
+                for i, (old, new) in pairs
             ),
         )
 
-
-def _numbers(values: Array) -> str:
-    return " and ".join(significant(each, 5) for each in values)
+    def _verdict(self, reading: Reading | None, **more: Any) -> AuditFinding:
+        typed, column = self.typed, self.typed.output_column
+        return verdict(
+            typed.shown,
+            "a least-squares fit to the rows",
+            reading,
+            column=self.work.names[column] if column else typed.output or "",
+            against=typed.text,
+            table=self.work.table.sheet or "",
+            **more,
+        )
 
 
 def _factors(tree: Node) -> list[Node]:

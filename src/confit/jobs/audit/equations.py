@@ -1,9 +1,9 @@
 """What a model or a typed equation gives for each row, under each reading of the paper."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -12,16 +12,14 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import InputError, Kind, Setting
 from confit.jobs.audit.pasted import as_formula
-from confit.jobs.audit.verdicts import all_of
+from confit.jobs.audit.verdicts import PLAIN, Reading
 from confit.jobs.audit.worksheet import Worksheet
 from confit.models import expression
 from confit.models.catalogue import all_models, get_model, is_model_file
 from confit.models.equation import Equation
-from confit.models.expression import Node
 from confit.models.model import Model
 from confit.specimens.questions import MissingColumn
 from confit.specimens.values import Values, Variable, behind
-from confit.tables.column import Column
 from confit.tables.table import stated_unit
 
 # What the printed strength may be, by the factor that makes it the cylinder strength of a model.
@@ -34,39 +32,46 @@ _OTHER_STRENGTHS = {
     0.8 / 0.67: "the printed strength is the model's own prism strength, 0.67 of a cube's",
 }
 _SHARES_OF_A_CUBE = (0.8, 0.67, 0.76, 0.7, 1.0)
-_FULL_LENGTH = "the buckling length were L, not L/2"
-CUBE_OR_CYLINDER = "the strength were a cube's, a cylinder's or a prism's"
+_FULL_LENGTH = Reading(
+    "the buckling length is the full length L", kind="the buckling length were L, not L/2"
+)
+_CUBE_OR_CYLINDER = "the strength were a cube's, a cylinder's or a prism's"
+
+
+class Inputs(NamedTuple):
+    """An equation's variables on the stack, under one reading."""
+
+    reading: Reading
+    values: dict[str, Array]
+    in_own_unit: bool = False  # whether the result is in that of the column it is set against
 
 
 class Computed(NamedTuple):
-    reading: str  # ends the clause "if …"; empty for the plain one
-    kind: str  # of that reading, for the list of those tried
+    reading: Reading
     values: Array  # on the stack
     unit: str | None  # internal; None for a formula, which may give anything
-    in_own_unit: bool = False  # that of whichever column it is set against
+    in_own_unit: bool = False
     output: str = ""  # of a model
 
 
-def _strengths(work: Worksheet) -> list[tuple[str, float]]:
+def _strengths(work: Worksheet) -> list[tuple[Reading, float]]:
     """Each reading of the concrete's strength, and its factor."""
-    if work.has_only_cubes:
-        return [
-            (f"fc is {share:g} of the cube strength", share / 0.8) for share in _SHARES_OF_A_CUBE
-        ]
-    return [("", 1.0), *((text, factor) for factor, text in _OTHER_STRENGTHS.items())]
+    of_cubes = {each / 0.8: f"fc is {each:g} of the cube strength" for each in _SHARES_OF_A_CUBE}
+    plain, others = ([], of_cubes) if work.has_only_cubes else ([(PLAIN, 1.0)], _OTHER_STRENGTHS)
+    return plain + [(Reading(text, kind=_CUBE_OR_CYLINDER), by) for by, text in others.items()]
 
 
-def _variants(model: Model, given: dict[str, Array]) -> list[tuple[str, str, dict[str, Array]]]:
-    """Each reading of the inputs but the strength, its kind, and the inputs under it."""
-    found = [("", "", given)]
+def _variants(model: Model, given: dict[str, Array]) -> list[Inputs]:
+    """The inputs under each reading of all but the strength."""
+    found = [Inputs(PLAIN, given)]
     if "length" in given and "buckling_length" not in given and "buckling_length" in model.inputs:
-        full = given | {"buckling_length": given["length"]}
-        found.append(("the buckling length is the full length L", _FULL_LENGTH, full))
-    for reading, _, inputs in list(found):
-        for name in (each for each in ("fu", "ec") if each in given and each in model.defaults):
-            without = {key: value for key, value in inputs.items() if key != name}
-            unused = all_of(reading, f"the printed {name} is not used")
-            found.append((unused, f"the printed {name} were not used", without))
+        found.append(Inputs(_FULL_LENGTH, given | {"buckling_length": given["length"]}))
+    optional = [name for name in ("fu", "ec") if name in given and name in model.defaults]
+    for (reading, values, _), name in product(list(found), optional):
+        unused = Reading(
+            f"the printed {name} is not used", kind=f"the printed {name} were not used"
+        )
+        found.append(Inputs(reading + unused, {k: v for k, v in values.items() if k != name}))
     return found
 
 
@@ -97,14 +102,14 @@ def of_model(work: Worksheet, model: Model) -> list[Computed]:
         given = {name: np.where(is_other & (kinds != ""), np.nan, v) for name, v in given.items()}
     strengths = _strengths(work)
     if not {"fc", "fco"} & given.keys() or model.mechanics:
-        strengths = [("", 1.0)] if "fcu" in given else strengths[:1]
-    for (strength, factor), (other, kind, own) in product(strengths, _variants(model, given)):
+        strengths = [(PLAIN, 1.0)] if "fcu" in given else strengths[:1]
+    for (strength, factor), (other, own, _) in product(strengths, _variants(model, given)):
         scaled = {name: factor * own[name] for name in ("fc", "fco") if name in own}
         inputs = {**model.coefficients, **model.complete(own | scaled)}
-        reading, kind = all_of(strength, other), CUBE_OR_CYLINDER if strength else kind
+        reading = Reading(*strength.clauses, *other.clauses, kind=strength.kind or other.kind)
         for each in equations:
             unit = model.quantity(each.output).unit
-            found.append(Computed(reading, kind, each.predict(inputs), unit, output=each.output))
+            found.append(Computed(reading, each.predict(inputs), unit, output=each.output))
     return found
 
 
@@ -129,116 +134,102 @@ def names_a_model(text: str) -> bool:
     return text.strip().lower() in all_models() or is_model_file(text) or bool(is_like_one)
 
 
-@dataclass(frozen=True)
 class Typed:
-    """An equation, with the variables that it reads. `left` is None for a bare expression."""
+    """An equation or a bare expression as the user typed it, with the variables that it reads."""
 
-    text: str  # as the user typed it
-    formula: str
-    left: Node | None
-    right: Node
-    variables: dict[str, Variable]
-    output: str | None  # the variable on the left that it gives
-    output_column: Column | None
-
-    @classmethod
-    def of(cls, work: Worksheet, text: str, needs_left: bool = False) -> "Typed":
-        def is_name(word: str) -> bool:
-            with suppress(MissingColumn):
-                return work.values.typed(word) is not None
-            return False
-
-        formula = as_formula(text, is_name)
+    def __init__(self, work: Worksheet, text: str, needs_left: bool = False):
+        self.work, self.text = work, text
+        self.formula = formula = as_formula(text, self._is_name)
         has_left = needs_left or expression.parse(formula).op == "=="
-        left, right = (
+        left, self.right = (
             expression.parse_equation(formula) if has_left else (None, expression.parse(formula))
         )
-        names = expression.names(right)
-        on_left = expression.names(left) if left else []
-        output = next(
-            (n for n in on_left if n not in names and left and expression.inverse(left, n, right)),
-            None,
-        )
-        variables = {}
-        for name in dict.fromkeys([*on_left, *names]):
-            if is_name(name):
-                variables[name] = work.values.typed(name)
-            elif name == output and (test := work.test_for(None)):  # N, beside a column Nu
-                variables[name] = work.values.typed(test.heading)
-            elif name != output or needs_left:
+        on_left, on_right = expression.names(left) if left else [], expression.names(self.right)
+        # The variable on the left that it gives, and the right side solved for that.
+        self.output, self.solved = None, self.right
+        for name in on_left:
+            if (
+                left
+                and name not in on_right
+                and (tree := expression.inverse(left, name, self.right))
+            ):
+                self.output, self.solved = name, tree
+                break
+        self.variables: dict[str, Variable] = {}
+        for name in dict.fromkeys([*on_left, *on_right]):
+            if self._is_name(name):
+                self.variables[name] = work.values.typed(name)
+            elif name == self.output and (test := work.test_for(None)):  # N, beside a column Nu
+                self.variables[name] = work.values.typed(test.heading)
+            elif name != self.output or needs_left:
                 remedy = Kind.MISSING(
                     "Type the equation with its printed numbers, or give ",
                     Setting("derived"),
                     " for a name that the paper defines.",
                 )
                 raise MissingColumn(work.table, name, remedy=remedy)
-        column = work.original(variables[output].column) if output in variables else None
-        return cls(text, formula, left, right, variables, output, column)
+        self._columns = {name: work.original(each.column) for name, each in self.variables.items()}
+        self.output_column = self._columns.get(self.output) if self.output else None
+
+    def _is_name(self, word: str) -> bool:
+        with suppress(MissingColumn):
+            return self.work.values.typed(word) is not None
+        return False
 
     @property
     def shown(self) -> str:
         """As it was typed, unless that is LaTeX."""
         return self.formula if re.search(r"[\\{]", self.text) else self.text
 
-    @property
-    def solved(self) -> Node:
-        """The right side, solved for the output."""
-        found = self.left and self.output and expression.inverse(self.left, self.output, self.right)
-        return found or self.right
-
-    def readings(self, work: Worksheet) -> Iterator[tuple[str, str, dict[str, Array], bool]]:
-        """Each reading, its kind, its variables, and whether the output is in its own unit."""
-        internal = {name: each.values for name, each in self.variables.items()}
-        for strength, factor in _strengths(work):
-            if (scaled := self._with_strength(work, factor)) is None:
-                strength, scaled = "", internal
-            yield strength, CUBE_OR_CYLINDER * bool(strength), scaled, False
-            if scaled is internal:
-                break
+    @cached_property
+    def readings(self) -> list[Inputs]:
+        """The variables under each reading of the strength, and then of the units."""
+        work, internal = self.work, {name: each.values for name, each in self.variables.items()}
+        found = [Inputs(PLAIN, internal)]
+        read = behind(each for name, each in self.variables.items() if name != self.output)
+        if any(map(self._is_strength, read)):
+            found = [
+                Inputs(reading, {k: self._scaled(v, factor) for k, v in self.variables.items()})
+                for reading, factor in _strengths(work)
+            ]
         kind = "it were in the table's own units"
-        columns = {name: work.original(each.column) for name, each in self.variables.items()}
-        own = {name: work.as_printed(column) for name, column in columns.items() if column}
+        own = {name: work.as_printed(column) for name, column in self._columns.items() if column}
         unit = self.output_column and stated_unit(self.output_column)
         in_words = "per cent" if unit == "%" else unit or "the column's own unit"
+        reading = Reading(f"the equation gives its result in {in_words}", kind=kind)
         result = {name: own[name] for name in own.keys() & {self.output}}
-        yield f"the equation gives its result in {in_words}", kind, internal | result, True
-        if any(work.factor(c) != 1 for name, c in columns.items() if c and name != self.output):
-            yield "the equation is in the table's own units", kind, internal | own, True
-
-    def _with_strength(self, work: Worksheet, factor: float) -> dict[str, Array] | None:
-        """None if no variable rests on the concrete's strength."""
-        read = behind(each for name, each in self.variables.items() if name != self.output)
-        strengths = [each.values for each in read if each.name in ("fc", "fco")]
-        own = work.sheet.columns.first("fco")
-        if not strengths and not any(own and each.column is own for each in read):
-            return None
-
-        def scaled(variable: Variable) -> Array:
-            if variable.name in ("fc", "fco") or (own and variable.column is own):
-                return factor * variable.values
-            if variable.origin != "default" or not variable.formula:
-                return variable.values
-            parts = {each.name: scaled(each) for each in variable.parts}
-            found = expression.evaluate(expression.parse(variable.formula), parts)
-            return np.broadcast_to(found, variable.values.shape)
-
-        return {name: scaled(each) for name, each in self.variables.items()}
-
-    def computed(self, work: Worksheet) -> list[Computed]:
-        found = []
-        for reading, kind, values, in_own_unit in self.readings(work):
-            for tree in dict.fromkeys((self.solved, self.right)):
-                result = np.broadcast_to(
-                    expression.evaluate(tree, values), len(work.sheet.table.rows)
-                )
-                found.append(Computed(reading, kind, result, None, in_own_unit))
+        found.append(Inputs(reading, internal | result, in_own_unit=True))
+        if any(
+            work.factor(c) != 1 for name, c in self._columns.items() if c and name != self.output
+        ):
+            reading = Reading("the equation is in the table's own units", kind=kind)
+            found.append(Inputs(reading, internal | own, in_own_unit=True))
         return found
+
+    def _is_strength(self, variable: Variable) -> bool:
+        own = self.work.sheet.columns.first("fco")
+        return variable.name in ("fc", "fco") or (own is not None and variable.column is own)
+
+    def _scaled(self, variable: Variable, factor: float) -> Array:
+        """Its values if the concrete's strength were multiplied by the factor."""
+        if self._is_strength(variable):
+            return factor * variable.values
+        if variable.origin != "default" or not variable.formula:
+            return variable.values
+        parts = {each.name: self._scaled(each, factor) for each in variable.parts}
+        return self.work.evaluated(expression.parse(variable.formula), parts)
+
+    @cached_property
+    def computed(self) -> list[Computed]:
+        return [
+            Computed(reading, self.work.evaluated(tree, values), None, in_own_unit)
+            for reading, values, in_own_unit in self.readings
+            for tree in dict.fromkeys((self.solved, self.right))
+        ]
 
 
 def of_name(work: Worksheet, text: str) -> list[Computed]:
     """A model by its name, or a typed equation."""
-    return (
-        of_model(work, get_model(text.strip()))
-        if names_a_model(text)
-        else Typed.of(work, text).computed(work)
-    )
+    if names_a_model(text):
+        return of_model(work, get_model(text.strip()))
+    return Typed(work, text).computed

@@ -3,16 +3,17 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from confit import progress
 from confit.findings import InputError, Kind, Setting
-from confit.jobs.audit import claims, predictions, ratios
+from confit.jobs.audit import claims, columns
 from confit.jobs.audit.coefficients import Printed
 from confit.jobs.audit.equations import Typed, catalogue, names_a_model, of_name
 from confit.jobs.audit.pasted import as_formula
+from confit.jobs.audit.verdicts import Remark
 from confit.jobs.audit.worksheet import NoSuchColumn, Worksheet
 from confit.jobs.fit.job import library_versions
 from confit.prose import listed
@@ -28,8 +29,6 @@ from confit.tables.opening import contents
 from confit.tables.papers.joining import joined, sets_of_specimens
 from confit.tables.table import Table
 
-# A finding, a sentence on what could not be checked, or nothing.
-Remark: TypeAlias = AuditFinding | str | None
 Made = TypeVar("Made")
 
 
@@ -45,12 +44,8 @@ def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
     sets = [joined(each) for each in sets_of_specimens(tables)]
     works = _wherever_possible(sets, lambda table: _worksheet(table, recipe, request.test))
     # The user's settings are about the specimens, and not about a table of mixes beside them.
-    others = [
-        table
-        for table in sets
-        if all(table.origin.name != each.table.origin.name for each in works)
-    ]
-    works += [Worksheet(tidied(table), Naming(), None, None) for table in others]
+    taken = {each.table.name for each in works}
+    works += [Worksheet(tidied(each), Naming()) for each in sets if each.name not in taken]
 
     remarks: list[Remark] = []
     named: set[Column] = set()
@@ -59,7 +54,7 @@ def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
     equations = [
         each
         for text in request.formula
-        for each in _wherever_possible(works, partial(_with_coefficients, text))
+        for each in _wherever_possible(works, partial(Printed, text=text))
     ]
     remarks += [_formula(each, named) for each in equations]
     remarks += [each for claim in quoted for each in _claimed(claim, works, equations, request)]
@@ -67,17 +62,16 @@ def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
         progress.announce(f"Checking {work.table.name}", done, len(works))
         remarks += _unasked(work, named, [each.typed for each in equations if each.work is work])
     for table in (each for each in tables if each.summaries):
-        alone = next((w for w in works if w.table.origin.name == table.origin.name), None)
-        remarks += claims.summary_rows(alone or Worksheet(tidied(table), Naming(), None, None))
+        alone = next((w for w in works if w.table.name == table.name), None)
+        remarks += claims.summary_rows(alone or Worksheet(tidied(table), Naming()))
+    origins = [work.table.origin for work in works]
     return Review(
         name=tables[0].workbook or tables[0].name,
         findings=tuple(each for each in remarks if isinstance(each, AuditFinding)),
         unchecked=(*(each for each in remarks if isinstance(each, str)), *unread),
         tables=tuple(map(_as_read, tables)),
-        notes=tuple(dict.fromkeys(note for work in works for note in work.table.origin.notes)),
-        warnings=tuple(
-            dict.fromkeys(each for work in works for each in work.table.origin.warnings)
-        ),
+        notes=tuple(dict.fromkeys(each for origin in origins for each in origin.notes)),
+        warnings=tuple(dict.fromkeys(each for origin in origins for each in origin.warnings)),
         request=request,
         recipe=recipe,
         versions=library_versions(),
@@ -103,10 +97,6 @@ def _worksheet(table: Table, recipe: Recipe, test: str | None) -> Worksheet:
     return work
 
 
-def _with_coefficients(text: str, work: Worksheet) -> Printed:
-    return Printed(work, Typed.of(work, text, needs_left=True))
-
-
 def _printed(text: str, named: set[Column], work: Worksheet) -> Remark:
     heading, _, against = (part.strip() for part in text.partition("="))
     if not (heading and against):
@@ -115,8 +105,8 @@ def _printed(text: str, named: set[Column], work: Worksheet) -> Remark:
             f'"{text}" does not name a column and its equation, as ', example, " does."
         )
     column = work.headed(heading)
-    typed = None if names_a_model(against) else Typed.of(work, against)
-    found = predictions.against(work, column, against, of_name(work, against), typed)
+    equation = of_name(work, against) if names_a_model(against) else Typed(work, against)
+    found = columns.against(work, column, against, equation)
     named.add(column)
     return found or (
         f'"{column.heading}" cannot be set against {against}: no row has both, in one kind of unit.'
@@ -126,12 +116,10 @@ def _printed(text: str, named: set[Column], work: Worksheet) -> Remark:
 def _formula(equation: Printed, named: set[Column]) -> Remark:
     """Its left side may be a column of its own predictions, and else holds the tests."""
     work, typed = equation.work, equation.typed
-    if (column := typed.output_column) and column in work.outcomes:
-        computed = {typed.text: typed.computed(work)}
-        if found := predictions.search(work, column, computed, {typed.text: typed}):
-            named.add(column)
+    if column := typed.output_column:
+        named.add(column)
+        if column in work.outcomes and (found := columns.by_typed(work, column, [typed])):
             return found
-    named.update(filter(None, [column]))
     return equation.check()
 
 
@@ -140,18 +128,7 @@ def _claimed(
 ) -> list[Remark]:
     own = [each for each in equations if claim.column in (None, each.typed.output)]
     if own and (claim.column or len({each.typed.text for each in own}) == 1):
-        found = [
-            claims.check_claim(
-                each.work,
-                claim,
-                each.typed.shown,
-                None,
-                each.scales(),
-                len(each.numbers),
-                each.typed.output,
-            )
-            for each in own
-        ]
+        found = [_of_an_equation(each, claim) for each in own]
     elif heading := claim.column or (
         len(request.printed) == 1 and request.printed[0].split("=")[0]
     ):
@@ -167,12 +144,13 @@ def _claimed(
         found = [_of_a_column(sole[0][0], claim, sole[0][1].heading)]
     cannot = f"The {claim.statistic} of {claim.printed} cannot be checked without the tests. Give "
     # A paper with two tables of such specimens makes its claim of one.
-    holding = [
-        each
-        for each in found
-        if isinstance(each, AuditFinding) and each.outcome != "does not follow"
-    ]
+    holding = [f for f in found if isinstance(f, AuditFinding) and f.outcome != "does not follow"]
     return [*holding] or [each or Kind.MISSING(cannot, Setting("test"), ".") for each in found]
+
+
+def _of_an_equation(equation: Printed, claim: claims.Claim) -> Remark:
+    typed, scales, count = equation.typed, equation.scales(), len(equation.numbers)
+    return claims.check_claim(typed.work, claim, typed.shown, None, scales, count, typed.output)
 
 
 def _of_a_column(work: Worksheet, claim: claims.Claim, heading: str) -> Remark:
@@ -188,17 +166,16 @@ def _of_a_column(work: Worksheet, claim: claims.Claim, heading: str) -> Remark:
 
 
 def _unasked(work: Worksheet, named: set[Column], typed: list[Typed]) -> Iterator[Remark]:
-    columns = [each for each in work.outcomes if each not in named]
-    equations = {each.text: each.computed(work) for each in typed} | (
-        catalogue(work) if columns else {}
-    )
+    unnamed = [each for each in work.outcomes if each not in named]
+    models = catalogue(work) if unnamed else {}
     unexplained = []
-    for column in columns:
+    for column in unnamed:
         found = (
-            ratios.by_its_heading(work, column)
-            or ratios.by_its_formula(work, column)
-            or ratios.by_its_values(work, column)
-            or predictions.search(work, column, equations, {each.text: each for each in typed})
+            columns.by_its_heading(work, column)
+            or columns.by_its_formula(work, column)
+            or columns.by_its_values(work, column)
+            or columns.by_typed(work, column, typed)
+            or columns.by_a_model(work, column, models)
         )
         yield found
         is_computed = (
@@ -222,9 +199,8 @@ def _as_read(table: Table) -> PrintedTable:
         has_unit = not column.unit or column.unit in column.heading
         return column.heading if has_unit else f"{column.heading} ({column.unit})"
 
-    rows = dict(
-        zip(table.rows.tolist(), zip(*(c.labels for c in table.columns), strict=True), strict=True)
-    )
+    labels = zip(*(column.labels for column in table.columns), strict=True)
+    rows = dict(zip(table.rows.tolist(), labels, strict=True))
     rows |= {row: tuple(map(as_label, cells)) for row, cells in table.summaries.items()}
     return PrintedTable(
         name=table.sheet or table.name,

@@ -7,12 +7,12 @@ Any formula or model that is evaluated on the stack thus gives its own sensitivi
 import re
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from confit.arrays import Array
+from confit.arrays import Array, Values
 from confit.findings import InputError, Kind, Setting
+from confit.models.expression import Node, evaluate
 from confit.prose import listed
 from confit.specimens.columns import Naming
 from confit.specimens.derived import Derived
@@ -22,7 +22,7 @@ from confit.specimens.sheet import Sheet
 from confit.tables.cells import Cell, as_label
 from confit.tables.column import Column
 from confit.tables.papers.joining import label_column
-from confit.tables.table import Table, stated_unit
+from confit.tables.table import Table, column_names, stated_unit
 from confit.units import parse_unit
 
 MOST_CELLS = 3_000_000  # in the stack
@@ -44,56 +44,16 @@ def half_unit(cell: Cell, value: float) -> float:
 def rounding_of(column: Column) -> Array:
     """Each cell's. A 1.6 among 1.25 and 1.43 has lost a zero, as it does in a workbook."""
     values = column.numbers.values
-    own = np.array(
-        [
-            half_unit(c, v) if v else 0.0
-            for c, v in zip(column.cells, np.nan_to_num(values), strict=True)
-        ]
-    )
+    cells = zip(column.cells, np.nan_to_num(values), strict=True)
+    own = np.array([half_unit(cell, value) for cell, value in cells])
     if not (printed := own > 0).any():
         return own
     magnitude = 10 ** np.floor(np.log10(np.abs(values), where=printed, out=np.zeros(len(own))))
     # The column keeps either a number of decimals or a number of significant digits.
     finest = np.maximum(own[printed].min(), (own / magnitude)[printed].min() * magnitude)
-    is_in_tens = (
-        printed.sum() > 3
-        and (np.abs(values[printed]) >= 1000).all()
-        and not (values[printed] % 10).any()
-    )
+    sizes = np.abs(values[printed])
+    is_in_tens = len(sizes) > 3 and (sizes >= 1000).all() and not (sizes % 10).any()
     return np.where(printed, 5.0 if is_in_tens else np.minimum(own, finest), 0)
-
-
-class Agreement(NamedTuple):
-    """A printed column against computed values, row by row, in the column's own unit."""
-
-    printed: Array
-    computed: Array
-    allowed: Array  # the gap that rounding explains
-
-    @property
-    def known(self) -> Array:
-        return np.isfinite(self.printed) & np.isfinite(self.computed) & np.isfinite(self.allowed)
-
-    @property
-    def gaps(self) -> Array:
-        return np.abs(self.computed - self.printed)
-
-    @property
-    def failing(self) -> Array:
-        return self.known & (self.gaps > self.allowed)
-
-    @property
-    def agreeing(self) -> Array:
-        return self.known & ~self.failing
-
-    @property
-    def relative(self) -> Array:
-        return np.asarray(self.gaps / np.maximum(np.abs(self.printed), 1e-300))
-
-    @property
-    def distinct(self) -> int:
-        """How many different numbers agree. Replicates add no evidence."""
-        return len(set(self.printed[self.agreeing].tolist()))
 
 
 class NoSuchColumn(InputError):
@@ -101,8 +61,11 @@ class NoSuchColumn(InputError):
 
 
 class Worksheet:
-    def __init__(self, table: Table, naming: Naming, where: str | None, test: str | None):
+    def __init__(
+        self, table: Table, naming: Naming, where: str | None = None, test: str | None = None
+    ):
         self.table, self.size = table, len(table.rows)
+        self.names = dict(zip(table.columns, column_names(table), strict=True))
         self.numeric = [
             c for c in table.columns if not c.is_text and np.isfinite(c.numbers.values).any()
         ]
@@ -117,9 +80,8 @@ class Worksheet:
         stack = replace(table, columns=list(self._stacked.values()), rows=rows)
         self.sheet = Sheet(stack, naming)
         # An equation in fc beside cube strengths alone has the usual conversion, as one reading.
-        self.has_only_cubes = "fcu" in self.sheet.columns.holding and not self.sheet.values(
-            None
-        ).has("fc")
+        has_cubes = "fcu" in self.sheet.columns.holding
+        self.has_only_cubes = has_cubes and not self.sheet.values(None).has("fc")
         if self.has_only_cubes:
             self.sheet = self.sheet.answered([Setting("derived", "fc", "0.8*fcu")])
         self.values = Derived(self.sheet).values
@@ -149,10 +111,6 @@ class Worksheet:
                 f'{self.table.name}: "{text}" holds no numbers. Name another column.'
             )
         return found
-
-    def name_of(self, column: Column) -> str:
-        is_unique = sum(each.name == column.name for each in self.table.columns) == 1
-        return column.name if is_unique else column.heading
 
     @cached_property
     def labels(self) -> list[str]:
@@ -185,27 +143,17 @@ class Worksheet:
         """The column of test results with this internal unit. The user's choice comes first."""
         named = [self.headed(self._test)] if self._test else []
         held = [self.original(self.sheet.columns.first(name)) for name in RESULTS]
-        found = (each for each in (*named, *held) if each in self.rounding)
-        return next(
-            (c for c in found if c and (unit is None or self.dimension(c) in (unit, None))), None
-        )
+        found = (each for each in (*named, *held) if each and each in self.rounding)
+        return next((c for c in found if unit is None or self.dimension(c) in (unit, None)), None)
 
     @cached_property
     def outcomes(self) -> list[Column]:
         """The columns that could be computed from others: neither inputs nor test results."""
         held = self.sheet.columns.holding.items()
-        inputs = {
-            c
-            for name, columns in held
-            if name not in (*RESULTS, "area", "relative_eccentricity")
-            for c in columns
-        }
+        computable = (*RESULTS, "area", "relative_eccentricity")
+        inputs = {self.original(c) for name, own in held if name not in computable for c in own}
         tests = {self.test_for(unit) for unit in ("N", "MPa", "")}
-        return [
-            c
-            for c in self.numeric
-            if self._stacked[c] not in inputs and c not in tests and not c.part_of
-        ]
+        return [c for c in self.numeric if c not in inputs and c not in tests and not c.part_of]
 
     def slacks(self, stacked: Array) -> Array:
         """How far each column's rounding could move each row's value: one line a column."""
@@ -215,23 +163,13 @@ class Worksheet:
     def value(self, stacked: Array) -> Array:
         return np.where(self.kept, stacked[: self.size], np.nan)
 
-    def agreement(self, column: Column, computed: Array, leeway: float = 0) -> Agreement:
-        """The gap allowed is Σ|∂f/∂x|·δx over the printed inputs x, and a unit of the last digit.
-
-        A whole unit allows for digits that were cut off. `leeway` is a further share of the value.
-        """
-        printed, value = self.value(column.numbers.values), self.value(computed)
-        slacks, last_digit = self.slacks(computed), 2 * self.rounding[column]
-        floor = last_digit + (leeway + 1e-9) * np.abs(printed)
-        found = Agreement(printed, value, floor + 1.02 * slacks.sum(axis=0))
-        # If most rows need no rounding of their inputs at all, a wall of "3" mm was just that.
-        exact = Agreement(printed, value, last_digit + 3e-4 * np.abs(printed))
-        if exact.distinct >= 3 and exact.agreeing.sum() >= 0.7 * found.known.sum():
-            return found._replace(allowed=floor + 1.02 * slacks[~self._is_coarse].sum(axis=0))
-        return found
+    def evaluated(self, tree: Node, values: Values) -> Array:
+        """A formula on the whole stack, even if it is a constant."""
+        return np.broadcast_to(evaluate(tree, values), len(self.sheet.table.rows))
 
     @cached_property
-    def _is_coarse(self) -> Array:
+    def is_coarse(self) -> Array:
+        """Whether each numeric column is probably one of nominal sizes."""
         return np.array(
             [
                 not np.nansum(c.numbers.values % 1)

@@ -25,7 +25,7 @@ def audited(study: str, as_printed: bool) -> dict[int, Check]:
 def _checked(recipe: dict[str, Any], as_printed: bool) -> Check:
     table = load_bundled(recipe["data"], as_printed)
     naming = Naming(derived=recipe.get("derived", {}))
-    work = Worksheet(table, naming, recipe.get("where"), None)
+    work = Worksheet(table, naming, recipe.get("where"))
     [(heading, against)] = recipe["printed"].items()
     column = work.headed(heading)
     printed, computed = work.value(work.internal(column)), _plain(work, column, against)
@@ -51,7 +51,7 @@ def _checked(recipe: dict[str, Any], as_printed: bool) -> Check:
 
 def _plain(work: Worksheet, column: Column, against: str) -> Array:
     """Under no other reading. Of a model's several outputs, it is the one that names the column."""
-    plain = [each for each in of_name(work, against) if not each.reading]
+    plain = [each for each in of_name(work, against) if not each.reading.clauses]
     return work.value(next((c for c in plain if c.output == column.name), plain[0]).values)
 
 
