@@ -11,7 +11,7 @@ import pytest
 
 import confit
 from confit import InputError
-from confit.tables.files import delimited, long_records, tabulation
+from confit.tables.files import delimited, tabulation
 
 
 def richart(path, **settings):
@@ -124,12 +124,12 @@ def test_oddities_deep_in_a_long_record(write, monkeypatch):
 @pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ","), ("\t", ","), (" ", ".")])
 @pytest.mark.parametrize("oddity", [None, "", "t|force", "7", "7|8|9", "7|n/a", "7|4¹", "7|1,250"])
 def test_the_short_cut_for_long_records_changes_nothing(separator, mark, oddity, monkeypatch):
-    monkeypatch.setattr(long_records, "_END", 20)
-    monkeypatch.setattr(long_records, "_SHORTEST", 50)
+    monkeypatch.setattr(delimited, "_END", 20)
+    monkeypatch.setattr(delimited, "_SHORTEST", 50)
     rows = [f"{i}|{i / 8}".replace(".", mark) for i in range(100)]
     rows[50] = rows[50] if oddity is None else oddity
     text = "\n".join(["A title", "t|force", "s|kN", *rows, "Mean|6", ""]).replace("|", separator)
-    quick = long_records.long_record(text, "t", None, None)
+    quick = delimited.long_record(text, "t", None, None)
     ordinary = tabulation.table_from_grid(delimited.split_text(text, "t"), None, None)
     assert (quick is not None) == (oddity is None or (oddity, mark) == ("7|1,250", ","))
     if quick:

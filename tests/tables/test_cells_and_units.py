@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from confit.tables.cells import clean, has_footnote, kind_of, kinds_of, read_number
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.units import is_unit, parse_unit
 
 PSI = 4.4482216152605 / 25.4**2

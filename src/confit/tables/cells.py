@@ -12,6 +12,10 @@ Cell: TypeAlias = str | float
 BLANK, MISSING, NUMBER, TEXT = " ", "m", "n", "t"
 # Stands in a workbook's cell whose formula has no result yet, as an error value would.
 NOT_CALCULATED = "#UNCALCULATED!"
+OPEN_AND_SAVE = (
+    "Open the workbook in a spreadsheet program and save it (in LibreOffice, first recalculate "
+    "with Ctrl+Shift+F9)."
+)
 
 
 class Percentage(float):

@@ -18,7 +18,7 @@ from confit.prose import listed
 from confit.results.audit import AuditFinding, Mismatch
 from confit.results.digits import significant
 from confit.tables.cells import Cell, as_label, read_number
-from confit.tables.column import Column
+from confit.tables.table import Column
 
 _NAMES = {"mean": "mean", "sd": "SD", "cov": "CoV", "r": "R", "r2": "R²", "rmse": "RMSE"}
 _NAMES |= {"variance": "variance", "median": "median", "max": "maximum", "min": "minimum"}

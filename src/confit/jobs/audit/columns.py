@@ -16,9 +16,8 @@ from confit.models import expression
 from confit.models.printed_numbers import with_named_numbers
 from confit.results.audit import AuditFinding
 from confit.specimens.values import behind
-from confit.tables.column import Column
 from confit.tables.headings import split_unit
-from confit.tables.table import stated_unit
+from confit.tables.table import Column, stated_unit
 from confit.vocabulary import spelling
 
 # Authors round on the way, and take π as 3.14.

@@ -17,6 +17,7 @@ from confit.jobs.audit.worksheet import Worksheet
 from confit.models import expression
 from confit.models.catalogue import all_models, get_model, is_model_file
 from confit.models.equation import Equation
+from confit.models.expression import Node
 from confit.models.model import Model
 from confit.specimens.questions import MissingColumn
 from confit.specimens.values import Values, Variable, behind
@@ -134,29 +135,29 @@ def names_a_model(text: str) -> bool:
     return text.strip().lower() in all_models() or is_model_file(text) or bool(is_like_one)
 
 
+def _solved(left: Node, right: Node) -> tuple[str | None, Node]:
+    """The variable on the left that the equation gives, and the right side solved for it."""
+    for name in expression.names(left):
+        if name not in expression.names(right) and (tree := expression.inverse(left, name, right)):
+            return name, tree
+    return None, right
+
+
 class Typed:
     """An equation or a bare expression as the user typed it, with the variables that it reads."""
 
     def __init__(self, work: Worksheet, text: str, needs_left: bool = False):
         self.work, self.text = work, text
         self.formula = formula = as_formula(text, self._is_name)
-        has_left = needs_left or expression.parse(formula).op == "=="
-        left, self.right = (
-            expression.parse_equation(formula) if has_left else (None, expression.parse(formula))
-        )
-        on_left, on_right = expression.names(left) if left else [], expression.names(self.right)
-        # The variable on the left that it gives, and the right side solved for that.
-        self.output, self.solved = None, self.right
-        for name in on_left:
-            if (
-                left
-                and name not in on_right
-                and (tree := expression.inverse(left, name, self.right))
-            ):
-                self.output, self.solved = name, tree
-                break
+        if needs_left or expression.parse(formula).op == "==":
+            sides = expression.parse_equation(formula)
+            self.output, self.solved = _solved(*sides)
+            names, self.right = expression.names(*sides), sides[1]
+        else:
+            self.output, self.solved = None, expression.parse(formula)
+            names, self.right = expression.names(self.solved), self.solved
         self.variables: dict[str, Variable] = {}
-        for name in dict.fromkeys([*on_left, *on_right]):
+        for name in names:
             if self._is_name(name):
                 self.variables[name] = work.values.typed(name)
             elif name == self.output and (test := work.test_for(None)):  # N, beside a column Nu
@@ -199,9 +200,8 @@ class Typed:
         reading = Reading(f"the equation gives its result in {in_words}", kind=kind)
         result = {name: own[name] for name in own.keys() & {self.output}}
         found.append(Inputs(reading, internal | result, in_own_unit=True))
-        if any(
-            work.factor(c) != 1 for name, c in self._columns.items() if c and name != self.output
-        ):
+        inputs = [c for name, c in self._columns.items() if c and name != self.output]
+        if any(work.factor(column) != 1 for column in inputs):
             reading = Reading("the equation is in the table's own units", kind=kind)
             found.append(Inputs(reading, internal | own, in_own_unit=True))
         return found

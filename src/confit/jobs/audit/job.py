@@ -24,10 +24,9 @@ from confit.specimens.headings import describe
 from confit.specimens.recipes import naming_of, reading_of
 from confit.specimens.tidying import tidied
 from confit.tables.cells import as_label
-from confit.tables.column import Column
 from confit.tables.opening import contents
 from confit.tables.papers.joining import joined, sets_of_specimens
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 
 Made = TypeVar("Made")
 
@@ -40,7 +39,7 @@ def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
     recipe = make_recipe({**settings, "data": source})
     derived = {name: as_formula(text, lambda _: False) for name, text in recipe.derived.items()}
     recipe = recipe.model_copy(update={"derived": derived})
-    tables, _, unread = contents(data, reading_of(recipe))
+    tables, unread = contents(data, reading_of(recipe))
     sets = [joined(each) for each in sets_of_specimens(tables)]
     works = _wherever_possible(sets, lambda table: _worksheet(table, recipe, request.test))
     # The user's settings are about the specimens, and not about a table of mixes beside them.

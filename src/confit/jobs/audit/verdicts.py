@@ -11,7 +11,7 @@ from confit.models.catalogue import all_models
 from confit.prose import listed
 from confit.results.audit import AuditFinding, Mismatch, Outcome
 from confit.results.digits import significant
-from confit.tables.column import Column
+from confit.tables.table import Column
 
 # Unrelated numbers of the same kind, such as two codes' loads, are seldom closer than this.
 _USUAL_GAP = 0.03

@@ -20,9 +20,8 @@ from confit.specimens.headings import RESULTS
 from confit.specimens.questions import MissingColumn
 from confit.specimens.sheet import Sheet
 from confit.tables.cells import Cell, as_label
-from confit.tables.column import Column
 from confit.tables.papers.joining import label_column
-from confit.tables.table import Table, column_names, stated_unit
+from confit.tables.table import Column, Table, column_names, stated_unit
 from confit.units import parse_unit
 
 MOST_CELLS = 3_000_000  # in the stack

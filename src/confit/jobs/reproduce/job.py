@@ -19,7 +19,7 @@ from confit.results.reproduction import Difference, Findings, Paper
 from confit.specimens.gathering import gather
 from confit.specimens.recipes import load_recipe, with_changes
 from confit.tables import bundled
-from confit.tables.bundled_tables import load_bundled
+from confit.tables.opening import load_bundled
 
 _POOL_THRESHOLD = 40  # fewer recipes are refitted before worker processes have started
 

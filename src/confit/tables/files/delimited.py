@@ -1,16 +1,23 @@
-"""Text to a grid: finding the separator, and splitting."""
+"""Delimited text: finding the separator, and splitting, with short cuts for long records."""
 
 import csv
+import io
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from confit.findings import Kind
+import numpy as np
+
+from confit.arrays import Array
+from confit.findings import InputError, Kind
 from confit.tables.cells import BLANK, NUMBER, TEXT, Cell, clean, kind_of
 from confit.tables.files.grid import MAX_ROWS, Grid, check_size
+from confit.tables.files.tabulation import table_from_grid
+from confit.tables.table import Column, Table
 
 _ALIGNED, _SPACES, _NONE = "aligned", " ", "\x1f"
 _SEPARATORS = ("\t", ";", ",", "|", _ALIGNED, _SPACES, _NONE)
@@ -19,6 +26,7 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+(?:\([^()]*\)|\[[^\[\]]*\])(?![^
 _LETTER = re.compile(r"(?<![0-9])[^\W\d]")  # but not the e of 1e-3
 _SAMPLE = 150
 _BLOCK = 1000  # lines
+_END, _SHORTEST = 2_000, 20_000  # lines: at each end of a long record, and in all
 _PLAIN_BYTES = bytes(range(33, 127)) + b"\n"
 
 
@@ -175,3 +183,59 @@ def _score(sample: list[str], separator: str) -> tuple[bool, int, bool, float]:
     # One column is no table to fit, so a line such as 12,5 or 30 400 is rather two numbers.
     several = width > 1
     return headed and (several or coverage > 2), coverage, several, handicap * share * len(body)
+
+
+def long_record(text: str, name: str, header_row: int | None, decimal: str | None) -> Table | None:
+    """A testing machine's many rows, with nothing but numbers in the middle; or else None.
+
+    The two ends are read like any other file, and so settle the separator, header and decimal mark.
+    NumPy reads the middle. Anything else in it sends the whole file the ordinary way.
+    """
+    if (lines := text.count("\n") + 1) < _SHORTEST:
+        return None
+    check_size(name, lines, 1)
+    *head, middle = text.split("\n", _END)
+    middle, *tail = middle.rsplit("\n", _END)
+    skipped = lines - 2 * _END
+    try:
+        grid = split_text("\n".join(head + tail), name)
+        grid.row_numbers = [row + skipped * (row > _END) for row in grid.row_numbers]
+        table = table_from_grid(grid, header_row, decimal)
+    except InputError:
+        return None
+    cut = int(np.searchsorted(table.rows, _END + 1))
+    if table.rows[cut - 1 : cut + 1].tolist() != [_END, _END + skipped + 1]:
+        return None
+    if not all(map(_is_bare, table.columns)):
+        return None
+    check_size(name, len(table.rows) + skipped, len(table.columns))
+    values = _numbers(middle, grid.separator, decimal or table.columns[0].file_mark)
+    if values is None or values.shape != (skipped, len(table.columns)):
+        return None
+    table.columns = [
+        replace(column, cells=np.insert(column.numbers.values, cut, values[:, j]))
+        for j, column in enumerate(table.columns)
+    ]
+    table.rows = np.insert(table.rows, cut, np.arange(skipped) + _END + 1)
+    return table
+
+
+def _is_bare(column: Column) -> bool:
+    """Whether an array of its numbers says all that its cells do."""
+    if column.is_text or not column.is_plain or column.numbers.note:
+        return False
+    return bool(np.isfinite(column.numbers.values).all())
+
+
+def _numbers(text: str, separator: str | None, mark: str) -> Array | None:
+    if mark == "," and separator != "," and "." not in text:
+        text = text.replace(",", ".")
+    elif mark != "." and "." in text:
+        return None
+    if not text.isascii() or not text.strip():
+        return None
+    delimiter = None if separator == " " else separator
+    try:
+        return np.loadtxt(io.BytesIO(text.encode()), delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None

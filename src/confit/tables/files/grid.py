@@ -1,6 +1,6 @@
 """A file's cells before any meaning is given to them, and the limits on their number.
 
-The reader of each workbook format fills in a Sheet, cell by cell, which then gives its Grid.
+The reader of each workbook format fills in a Sheet, which is a Grid that grows cell by cell.
 """
 
 import re
@@ -8,8 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from confit.findings import InputError, Kind
-from confit.tables.cells import NOT_CALCULATED, Cell, clean, is_error
-from confit.tables.files.remarks import OPEN_AND_SAVE
+from confit.tables.cells import NOT_CALCULATED, OPEN_AND_SAVE, Cell, clean, is_error
 
 # Set so that the costliest file inside them is read within 4 GB of address space.
 MAX_BYTES = 150 * 2**20
@@ -31,17 +30,17 @@ _RAISED = dict(
 @dataclass
 class Grid:
     name: str
-    rows: list[list[Cell]]
+    rows: list[list[Cell]] = field(default_factory=list)
     # As the user's editor or spreadsheet counts them.
-    row_numbers: list[int]
+    row_numbers: list[int] = field(default_factory=list)
     # None for a sheet; a space where cells are set apart by blanks, and so cannot be empty.
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
     # By row: the first and last column of each cell that is merged across.
     merged: dict[int, dict[int, int]] = field(default_factory=dict)
     # Indices of what the spreadsheet does not show.
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
     struck: dict[int, int] = field(default_factory=dict)  # by row, a bit for each such column
     warnings: list[str] = field(default_factory=list)
 
@@ -100,15 +99,9 @@ def is_percent_format(code: str) -> bool:
 
 
 @dataclass
-class Sheet:
-    name: str
+class Sheet(Grid):
     cells_before: int = 0  # in the workbook's other sheets, which are all held at once
-    rows: list[list[Cell]] = field(default_factory=list)
-    hidden_rows: list[range] = field(default_factory=list)
-    hidden_columns: list[range] = field(default_factory=list)
-    struck: dict[int, int] = field(default_factory=dict)  # as in a Grid
     merges: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
-    warnings: list[str] = field(default_factory=list)
     height: int = 0
     width: int = 0
     _zero_results: int = 0
@@ -143,34 +136,30 @@ class Sheet:
         elif result != "" and not is_error(result):
             self._other_results += 1
 
-    def grid(self) -> Grid:
+    def finish(self) -> None:
+        """Square the rows off, apply the merges, and remark on formulas without results."""
         for row in self.rows:
             row += [""] * (self.width - len(row))
         height = len(self.rows)
-        grid = Grid(self.name, self.rows, list(range(1, height + 1)), warnings=self.warnings)
-        grid.struck = self.struck
-        grid.hidden_rows = {i for span in self.hidden_rows for i in _within(span, height)}
-        grid.hidden_columns = {
-            j for span in self.hidden_columns for j in _within(span, MAX_COLUMNS)
-        }
+        self.row_numbers = list(range(1, height + 1))
         for down, across in self.merges:
             if not (down and across and down.start < height and across.start < self.width):
                 continue
-            grid.merged.setdefault(down.start, {})[across.start] = across[-1]
+            self.merged.setdefault(down.start, {})[across.start] = across[-1]
             # A cell merged down several specimens holds the value of each.
             if len(across) == 1:
-                for i in _within(down, height):
+                for i in indices_in([down], height):
                     self.rows[i][across.start] = self.rows[down.start][across.start]
         if any(NOT_CALCULATED in row for row in self.rows):
-            grid.notes.append(Kind.CELL("Some formulas have no saved result."))
+            self.notes.append(Kind.CELL("Some formulas have no saved result."))
         if self._zero_results and not self._other_results:
             warning = Kind.CELL(
                 f"Every formula in {self.name} has 0 as its result, which is what some programs "
                 f"store without calculating. If those cells should not be 0: {OPEN_AND_SAVE}"
             )
-            grid.warnings.append(warning)
-        return grid
+            self.warnings.append(warning)
 
 
-def _within(span: range, limit: int) -> range:
-    return range(span.start, min(span.stop, limit))
+def indices_in(spans: Iterable[range], limit: int) -> set[int]:
+    """Those below the limit, since a span may run to the very end of a sheet."""
+    return {i for span in spans for i in range(span.start, min(span.stop, limit))}

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import accumulate, chain, pairwise
 
 import numpy as np
@@ -19,16 +19,6 @@ _COMMENT = re.compile(r"# (?![0-9]{1,2}$)")  # but "# 6" is a bar
 
 class NoTable(InputError):
     """The grid holds no rows of numbers."""
-
-
-@dataclass
-class Layout:
-    header: Header | None
-    width: int
-    data: list[int] = field(default_factory=list)  # indices in the grid
-    left_out: dict[int, str] = field(default_factory=dict)
-    summaries: set[int] = field(default_factory=set)  # those of them that give means and the like
-    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -99,7 +89,9 @@ def _narrow_tables(patterns: Sequence[str], gap: range, core: Sequence[int]) -> 
                 yield range(index, rows.stop)
 
 
-class Locator:
+class Layout:
+    """The `header` and `width` of a grid's table, and what each row is, by its index."""
+
     def __init__(self, grid: Grid, header_row: int | None):
         self.grid, self.spaced = grid, grid.separator == " "
         self.patterns = _patterns(grid.rows)
@@ -110,20 +102,7 @@ class Locator:
                     f"{grid.name} has no row {header_row} for ", Setting("header_row"), "."
                 )
             self.chosen = grid.row_numbers.index(header_row)
-        below = Counter(self.patterns[self.chosen + 1 :])
-        if header_row is not None and _rows_under(self.patterns, self.chosen):
-            reach = len(self.patterns[self.chosen].rstrip())  # a wider table may follow
-            below = Counter({p: n for p, n in below.items() if NUMBER not in p[reach:]})
-        weights: Counter[tuple[tuple[int, ...], int]] = Counter()
-        for pattern, count in below.items():
-            numeric = tuple(j for j, kind in enumerate(pattern) if kind == NUMBER)
-            weights[numeric, len(pattern)] += count * len(numeric)
-        if not any(weights.values()):
-            raise NoTable(
-                Kind.LAYOUT(f"{grid.name} holds no rows of numbers. Give a table with its data.")
-            )
-        # The columns that are numeric in the commonest kind of row, and that row's length.
-        self.core, self.length = weights.most_common(1)[0][0]
+        self.core, self.length = self._commonest_row()
         self.width = self.length
         full = {p for p in set(self.patterns) if self._share(p, NUMBER) > 0.5 and self._fits(p)}
         self.full = [i for i, p in enumerate(self.patterns) if p in full and i != self.chosen]
@@ -138,6 +117,32 @@ class Locator:
         ]
         for index in chain.from_iterable(self.narrow):
             self.patterns[index] = ""
+        self.data: list[int] = []
+        self.left_out: dict[int, str] = {}
+        self.warnings: list[str] = []
+        self.header = self._read_blocks()
+        # Those of the rows left out that give means and the like.
+        self.summaries = summary_rows(grid.rows, self.patterns, self.data)
+        self.left_out |= {i: self._quoting(i, "a summary line") for i in self.summaries}
+        self.data = [index for index in self.data if index not in self.summaries]
+        if not self.data:
+            raise NoTable(Kind.LAYOUT(f"{grid.name} holds no rows of numbers below its header."))
+        self._check_alignment()
+
+    def _commonest_row(self) -> tuple[tuple[int, ...], int]:
+        """The columns that are numeric in the commonest kind of row, and that row's length."""
+        below = Counter(self.patterns[self.chosen + 1 :])
+        if self.chosen >= 0 and _rows_under(self.patterns, self.chosen):
+            reach = len(self.patterns[self.chosen].rstrip())  # a wider table may follow
+            below = Counter({p: n for p, n in below.items() if NUMBER not in p[reach:]})
+        weights: Counter[tuple[tuple[int, ...], int]] = Counter()
+        for pattern, count in below.items():
+            numeric = tuple(j for j, kind in enumerate(pattern) if kind == NUMBER)
+            weights[numeric, len(pattern)] += count * len(numeric)
+        if not any(weights.values()):
+            problem = f"{self.grid.name} holds no rows of numbers. Give a table with its data."
+            raise NoTable(Kind.LAYOUT(problem))
+        return weights.most_common(1)[0][0]
 
     def _gaps(self) -> list[tuple[range, int]]:
         """The rows before, between and after the full ones, and how many full rows follow each."""
@@ -229,92 +234,81 @@ class Locator:
             or (len(self.core) == 1 and current.full_rows <= 3)
         )
 
-    def layout(self) -> Layout:
+    def _read_blocks(self) -> Header | None:
+        """The header with most rows under it. Those are sorted, and other tables are left out."""
         blocks = self._blocks()
         sizes: Counter[object] = Counter()
         for block in blocks:
             sizes[block.identity] += block.full_rows
         named = [b for b in blocks if b.header and b.header.row == self.chosen]
         best = named[0] if named else max(blocks, key=lambda block: sizes[block.identity])
-        layout = Layout(best.header, self.width)
         ends = [block.top for block in blocks[1:]] + [len(self.patterns)]
         for block, end in zip(blocks, ends, strict=True):
             if block.identity == best.identity:
                 if block is not best:
                     again = (i for i in range(block.top, block.start) if not self._blank(i))
-                    layout.left_out |= dict.fromkeys(again, Kind.LAYOUT("a repeated header"))
-                self._sort_rows(layout, range(block.start, end))
+                    self.left_out |= dict.fromkeys(again, Kind.LAYOUT("a repeated header"))
+                self._sort_rows(range(block.start, end))
             elif block.top > best.top or (block.header and block.full_rows > 1):
                 heading = block.header.row if block.header else block.top
-                self._leave_table(layout, range(block.top, end), heading, block.full_rows > 0)
+                self._leave_table(range(block.top, end), heading, block.full_rows > 0)
         for rows in self.narrow:
-            self._leave_table(layout, rows, rows.start, warn=True)
-        if len(layout.warnings) > 5:
-            more = len(layout.warnings) - 4
-            layout.warnings[4:] = [Kind.LAYOUT(f"{more} more such tables were not read.")]
-        layout.summaries = summaries = summary_rows(self.grid.rows, self.patterns, layout.data)
-        layout.left_out |= {i: self._quoting(i, "a summary line") for i in summaries}
-        layout.data = [index for index in layout.data if index not in summaries]
-        if not layout.data:
-            raise NoTable(
-                Kind.LAYOUT(f"{self.grid.name} holds no rows of numbers below its header.")
-            )
-        self._check_alignment(layout)
-        return layout
+            self._leave_table(rows, rows.start, warn=True)
+        if len(self.warnings) > 5:
+            more = len(self.warnings) - 4
+            self.warnings[4:] = [Kind.LAYOUT(f"{more} more such tables were not read.")]
+        return best.header
 
-    def _leave_table(self, layout: Layout, rows: range, heading: int, warn: bool) -> None:
+    def _leave_table(self, rows: range, heading: int, warn: bool) -> None:
         row = self.grid.row_numbers[heading]
         filled = (index for index in rows if any(cell != "" for cell in self.grid.rows[index]))
-        layout.left_out |= dict.fromkeys(
-            filled, Kind.LAYOUT(f"under another heading, in row {row}")
-        )
+        self.left_out |= dict.fromkeys(filled, Kind.LAYOUT(f"under another heading, in row {row}"))
         if warn:
-            layout.warnings.append(
-                Kind.LAYOUT(
-                    f"Row {row} starts a table with other headings or units, which was not read. ",
-                    Setting("header_row", value=str(row)),
-                    " reads it; give both one header to use both.",
-                    rows=[row],
-                )
+            warning = Kind.LAYOUT(
+                f"Row {row} starts a table with other headings or units, which was not read. ",
+                Setting("header_row", value=str(row)),
+                " reads it; give both one header to use both.",
+                rows=[row],
             )
+            self.warnings.append(warning)
 
-    def _sort_rows(self, layout: Layout, rows: range) -> None:
+    def _sort_rows(self, rows: range) -> None:
         all_numbers, last_full = NUMBER * self.length, self.full[-1] if self.full else -1
         for index in rows:
             pattern = self.patterns[index]
             if pattern == all_numbers and index <= last_full:
-                layout.data.append(index)
+                self.data.append(index)
                 continue
             extra = pattern[self.width :].strip()
             if not pattern.strip():
                 continue
             if NUMBER not in pattern or _COMMENT.match(as_label(self.grid.rows[index][0])):
-                layout.left_out[index] = self._quoting(index, "no data")
+                self.left_out[index] = self._quoting(index, "no data")
             elif not self._fits(pattern) or (
                 extra and (NUMBER in extra or self.core[-1] < self.width - 1)
             ):
                 # This row may well be a test, so its loss is no matter of layout.
-                layout.left_out[index] = Kind.CELL(
+                self.left_out[index] = Kind.CELL(
                     f"{len(pattern)} cells where the table has {self.width}, so its columns "
                     "cannot be told apart; quote any cell that holds a separator, and write - "
                     "for an empty one"
                 )
             elif index > last_full and self._blank(index - 1) and pattern.count(NUMBER) == 1:
-                layout.left_out[index] = self._quoting(index, "a note below the table")
+                self.left_out[index] = self._quoting(index, "a note below the table")
             else:
-                layout.data.append(index)
+                self.data.append(index)
 
     def _quoting(self, index: int, what: str) -> str:
         """Why a row is no test, with its first words."""
         words = " ".join(" ".join(map(as_label, self.grid.rows[index])).split())[:60]
         return Kind.LAYOUT(f'{what}: "{words}"')
 
-    def _check_alignment(self, layout: Layout) -> None:
-        if layout.header is None or self.grid.separator is None:
+    def _check_alignment(self) -> None:
+        if self.header is None or self.grid.separator is None:
             return
-        headings = len(self._cells(layout.header.row))
+        headings = len(self._cells(self.header.row))
         if self.core[-1] >= headings:
-            row = self.grid.row_numbers[layout.header.row]
+            row = self.grid.row_numbers[self.header.row]
             raise Kind.LAYOUT.error(
                 f"{self.grid.name}, row {row}: the header has {headings} cells and the rows "
                 f"{self.length}. Give every column a heading, and with decimal commas separate "
@@ -322,12 +316,10 @@ class Locator:
                 rows=[row],
             )
         needed = self.core[-1] + 1
-        if min(map(len, map(self.patterns.__getitem__, layout.data))) < needed:
-            short = [
-                self.grid.row_numbers[i] for i in layout.data if len(self.patterns[i]) < needed
-            ]
+        if min(map(len, map(self.patterns.__getitem__, self.data))) < needed:
+            short = [self.grid.row_numbers[i] for i in self.data if len(self.patterns[i]) < needed]
             warning = (
                 f"{len(short)} rows, from row {short[0]}, have fewer cells than the rest. Their "
                 "last columns were taken to be empty: check that."
             )
-            layout.warnings.append(Kind.LAYOUT(warning, rows=short))
+            self.warnings.append(Kind.LAYOUT(warning, rows=short))

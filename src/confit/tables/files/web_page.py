@@ -35,9 +35,9 @@ def read_web_page(text: str, name: str) -> Grid:
     page.end_text()
     if not page.has_cells:
         raise Kind.FILE.error(f"{name} is a web page (HTML) that holds no table. {remedy}")
-    grid = page.sheet.grid()
-    grid.notes.append(Kind.FILE(f"{name} is a web page (HTML), and was read as one."))
-    return grid
+    page.sheet.finish()
+    page.sheet.notes.append(Kind.FILE(f"{name} is a web page (HTML), and was read as one."))
+    return page.sheet
 
 
 class _Page(HTMLParser):

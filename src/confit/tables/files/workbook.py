@@ -11,8 +11,7 @@ from confit.findings import InputError, Kind, Setting
 from confit.prose import listed, suggest
 from confit.tables.files.grid import MAX_UNPACKED, Grid, Sheet, check_markup
 from confit.tables.files.ods import OdsBook
-from confit.tables.files.spreadsheet_xml import XmlBook
-from confit.tables.files.xls import XlsBook
+from confit.tables.files.xls import XlsBook, XmlBook
 from confit.tables.files.xlsx import XlsxBook
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -48,11 +47,12 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, Grid]:
         book = _opened(data, name)
         titles = list(book.visible)
         visible = [title for title in titles if book.visible[title]]
-        grids, cells = {}, 0
+        grids, cells = dict[str, Grid](), 0
         for title in visible if sheet is None else [_named(sheet, titles, name)]:
-            filling = Sheet(f'{name}, sheet "{title}"' if len(titles) > 1 else name, cells)
+            shown = f'{name}, sheet "{title}"' if len(titles) > 1 else name
+            grids[title] = filling = Sheet(shown, cells_before=cells)
             book.fill(title, filling)
-            grids[title] = filling.grid()
+            filling.finish()
             cells += filling.height * filling.width
     except InputError:
         raise

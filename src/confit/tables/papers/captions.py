@@ -26,13 +26,17 @@ def number_of(line: str) -> str | None:
     return found and (found["number"] or found["chinese"])
 
 
-def caption_among(before: Sequence[str], after: Sequence[str] = ()) -> tuple[str | None, str]:
-    """The number and the text of the caption just above a table, or else just below it."""
+def caption_above(before: Sequence[str]) -> tuple[str | None, str]:
+    """The number and the text of the caption among the last lines before a table."""
     above = [line.strip() for line in before if line.strip()][-_NEAR:]
     for start in reversed(range(len(above))):
         if number := number_of(above[start]):
             # A Chinese paper gives its caption twice, and a journal may break it over two lines.
             return number, _plain(" ".join(above[start : start + 2]))
+    return None, ""
+
+
+def caption_below(after: Sequence[str]) -> tuple[str | None, str]:
     below = next((line.strip() for line in after if line.strip()), "")
     return (number, _plain(below)) if (number := number_of(below)) else (None, "")
 

@@ -3,19 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from confit.findings import InputError, Kind, Setting
 from confit.prose import listed
-from confit.tables.cells import NUMBER, kind_of
-from confit.tables.column import Column
+from confit.tables.cells import NUMBER, TEXT, kind_of
 from confit.tables.files.layout import NoTable
 from confit.tables.files.special_rows import names_a_statistic
 from confit.tables.files.tabulation import MENTIONED_UNIT, table_from_grid
 from confit.tables.headings import names_specimen
 from confit.tables.papers.captions import Printed
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 
 TABLE = Setting("table")
 
@@ -72,9 +72,8 @@ def _without_its_foot(table: Table) -> Table:
     """Last rows that name a statistic, or whose label a scan has lost, are no specimens."""
     size, texts = len(table.rows), [column for column in table.columns if column.is_text]
     while texts and size > 2:
-        said = [
-            column.labels[size - 1] for column in texts if kind_of(column.labels[size - 1]) in "nt"
-        ]
+        labels = (column.labels[size - 1] for column in texts)
+        said = [label for label in labels if kind_of(label) in (NUMBER, TEXT)]
         filled = [sum(kind_of(c.cells[i]) == NUMBER for c in table.columns) for i in (0, size - 1)]
         if not any(map(names_a_statistic, said)) and (said or filled[1] > 0.7 * filled[0]):
             break
@@ -102,13 +101,10 @@ def _continues(first: Table, second: Table, has_number: bool) -> bool:
 def _stacked(first: Table, second: Table) -> Table:
     shift = max(0, max(first.rows[-1], *first.summaries, 0) + 1 - second.rows[0])
     pairs = zip(first.columns, second.columns, strict=True)
-    left_out = (
-        *first.origin.left_out,
-        *((row + shift, why) for row, why in second.origin.left_out),
-    )
+    shifted = ((row + shift, why) for row, why in second.origin.left_out)
     return replace(
         first,
-        origin=replace(first.origin, left_out=left_out),
+        origin=replace(first.origin, left_out=(*first.origin.left_out, *shifted)),
         columns=[replace(a, cells=[*a.cells, *b.cells]) for a, b in pairs],
         rows=np.concatenate([first.rows, second.rows + shift]),
         summaries=first.summaries | {row + shift: cells for row, cells in second.summaries.items()},
@@ -118,11 +114,8 @@ def _stacked(first: Table, second: Table) -> Table:
 def _keys(table: Table) -> list[str]:
     """The labels, without the spaces, dashes and footnote marks in which two tables differ."""
     column = label_column(table)
-    return (
-        [re.sub(r"[\s*†‡¹²³ᵃᵇᶜ]", "", re.sub("[‐‑–—−_]", "-", x)).casefold() for x in column.labels]
-        if column
-        else []
-    )
+    dashed = (re.sub("[‐‑–—−_]", "-", label) for label in (column.labels if column else ()))
+    return [re.sub(r"[\s*†‡¹²³ᵃᵇᶜ]", "", label).casefold() for label in dashed]
 
 
 def _shares_specimens(first: Table, second: Table) -> bool:
@@ -162,51 +155,41 @@ def joined(tables: list[Table]) -> Table:
     first = tables[0]
     if len(tables) == 1:
         return first
-    if len(sets_of_specimens(tables)) > 1:
-        if all(_continues(first, each, has_number=False) for each in tables):
-            for each in tables[1:]:
-                first = _stacked(first, each)
-            return first
-        raise Kind.LAYOUT.error(
-            f"{first.workbook}: {listed([each.sheet for each in tables])} cannot be joined, since "
-            "they do not name the same specimens. Give ",
-            TABLE,
-            " for one of them.",
-        )
+    if len(sets_of_specimens(tables)) == 1:
+        return _side_by_side(tables)
+    if all(_continues(first, each, has_number=False) for each in tables):
+        return reduce(_stacked, tables)
+    raise Kind.LAYOUT.error(
+        f"{first.workbook}: {listed([each.sheet for each in tables])} cannot be joined, since "
+        "they do not name the same specimens. Give ",
+        TABLE,
+        " for one of them.",
+    )
+
+
+def _side_by_side(tables: list[Table]) -> Table:
+    first, sheets = tables[0], [str(each.sheet) for each in tables]
+    # A label that recurs is told apart by how often it has come before.
     counted = [
         [(key, keys[:i].count(key)) for i, key in enumerate(keys)] for keys in map(_keys, tables)
     ]
     order = list(dict.fromkeys(key for keys in counted for key in keys))
-    columns, notes = (
-        list[Column](),
-        [f"{' and '.join(str(each.sheet) for each in tables)} are joined on the specimen's label."],
-    )
+    notes = [f"{' and '.join(sheets)} are joined on the specimen's label."]
+    columns: list[Column] = []
     labels: dict[tuple[str, int], str] = {}
     for table, keys in zip(tables, counted, strict=True):
         place, label = {key: i for i, key in enumerate(keys)}, label_column(table)
         assert label
         labels = dict(zip(keys, label.labels, strict=True)) | labels
-        if absent := [key for key in labels if key not in place] if table is not first else []:
-            notes.append(f"{table.sheet} does not list {listed([labels[key] for key in absent])}.")
+        if absent := [labels[key] for key in labels if key not in place]:
+            notes.append(f"{table.sheet} does not list {listed(absent)}.")
         for column in (each for each in table.columns if each is not label):
             cells = [column.cells[place[key]] if key in place else "" for key in order]
-            own = replace(column, cells=cells, printed_in=str(table.sheet))
-            if twin := next((each for each in columns if each.heading == own.heading), None):
-                own.heading = f"{own.heading} [{table.sheet}]"
-                # A column that two tables print is one column, if they agree.
-                if all(
-                    a == b or "" in (a, b) for a, b in zip(twin.labels, own.labels, strict=True)
-                ):
-                    columns[columns.index(twin)] = replace(
-                        twin,
-                        cells=[b if a == "" else a for a, b in zip(twin.cells, cells, strict=True)],
-                    )
-                    continue
-            columns.append(own)
+            _add_column(columns, replace(column, cells=cells, printed_in=str(table.sheet)))
     name = Column("Specimen", "Specimen", None, [labels[key] for key in order])
     last = max([first.rows[-1], *(row for row, _ in first.origin.left_out)])
     rows = np.concatenate([first.rows, last + 1 + np.arange(len(order) - len(first.rows))])
-    title = " + ".join(str(each.sheet) for each in tables)
+    title = " + ".join(sheets)
     origin = replace(
         first.origin,
         name=f"{first.workbook}, {title}",
@@ -214,3 +197,14 @@ def joined(tables: list[Table]) -> Table:
         warnings=tuple(w for each in tables for w in each.origin.warnings),
     )
     return Table(origin, [name, *columns], rows, title, first.workbook, is_of_a_paper=True)
+
+
+def _add_column(columns: list[Column], new: Column) -> None:
+    """A column that two tables print is one column, if they agree."""
+    if twin := next((each for each in columns if each.heading == new.heading), None):
+        if all(a == b or "" in (a, b) for a, b in zip(twin.labels, new.labels, strict=True)):
+            cells = [b if a == "" else a for a, b in zip(twin.cells, new.cells, strict=True)]
+            columns[columns.index(twin)] = replace(twin, cells=cells)
+            return
+        new.heading += f" [{new.printed_in}]"
+    columns.append(new)

@@ -4,7 +4,7 @@ import io
 import logging
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from confit.findings import Kind
 from confit.tables.cells import MISSING, NUMBER, Cell, clean, kind_of
@@ -39,17 +39,7 @@ def tables_in(data: bytes, name: str) -> list[Printed]:
         with pdfplumber.open(io.BytesIO(data)) as document:
             if (pages := len(document.pages)) <= MOST_PAGES:
                 for page in document.pages:
-                    words = [
-                        _Word(
-                            clean(w["text"]),
-                            w["x0"],
-                            w["x1"],
-                            (w["top"] + w["bottom"]) / 2,
-                            w["height"],
-                        )
-                        for w in page.extract_words(x_tolerance=1.5, y_tolerance=5)
-                        if w["upright"]
-                    ]
+                    words = list(_words(page))
                     has_text |= bool(words)
                     found += _on_page(words, float(page.width), name)
                     page.close()
@@ -70,6 +60,13 @@ def tables_in(data: bytes, name: str) -> list[Printed]:
     return found
 
 
+def _words(page: Any) -> Iterator[_Word]:
+    for each in page.extract_words(x_tolerance=1.5, y_tolerance=5):
+        if each["upright"]:
+            middle = (each["top"] + each["bottom"]) / 2
+            yield _Word(clean(each["text"]), each["x0"], each["x1"], middle, each["height"])
+
+
 def _lines(words: list[_Word]) -> list[_Line]:
     lines: list[_Line] = []
     for word in sorted(words, key=lambda each: each.middle):
@@ -86,16 +83,13 @@ def _text(line: _Line) -> str:
 
 def _is_data(line: _Line) -> bool:
     kinds = [kind_of(word.text) for word in line]
-    return (
-        NUMBER in kinds
-        and len(line) > 1
-        and 2 * sum(k in (NUMBER, MISSING) for k in kinds) >= len(line)
-    )
+    figures = kinds.count(NUMBER) + kinds.count(MISSING)
+    return NUMBER in kinds and len(line) > 1 and 2 * figures >= len(line)
 
 
 def _on_page(words: list[_Word], width: float, name: str) -> Iterator[Printed]:
     """A table spans the page, or else lies in one of its two columns, beside other matter."""
-    centre, seen = width / 2, set[str]()
+    seen = set[str]()
     halves = [[w for w in words if (w.left + w.right < width) == side] for side in (True, False)]
     for own, other in (halves, halves[::-1], (words, [])):
         lines = _lines(own)
@@ -103,23 +97,7 @@ def _on_page(words: list[_Word], width: float, name: str) -> Iterator[Printed]:
             if not (number := number_of(_text(line))) or number in seen:
                 continue
             header, body = _extent(lines[at + 1 :])
-            if len(body) < 2:
-                continue
-            beside = _lines(
-                [w for w in other if body[0][0].middle - 2 < w.middle < body[-1][0].middle + 2]
-            )
-            level = sum(
-                any(abs(a[0].middle - b[0].middle) < 1 for b in body)
-                for a in beside
-                if _is_data([*a, *a])
-            )
-            crosses = any(w.left < centre < w.right for row in body for w in row)
-            has_own_caption = any(
-                number_of(_text(each))
-                for each in _lines(other)
-                if abs(each[0].middle - line[0].middle) < 30
-            )
-            if other and (crosses or (2 * level > len(body) and not has_own_caption)):
+            if len(body) < 2 or (other and _spans_the_page(line, body, other, width / 2)):
                 continue
             seen.add(number)
             caption = [line, *(each for each in header if _is_prose(each))]
@@ -128,36 +106,36 @@ def _on_page(words: list[_Word], width: float, name: str) -> Iterator[Printed]:
             yield Printed(number, " ".join(map(_text, caption))[:200], grid)
 
 
+def _spans_the_page(caption: _Line, body: list[_Line], other: list[_Word], centre: float) -> bool:
+    """Whether a table that was found in one half goes on among the `other` half's words."""
+    if any(word.left < centre < word.right for line in body for word in line):
+        return True
+    levels = [line[0].middle for line in body]
+    beside = _lines([word for word in other if levels[0] - 2 < word.middle < levels[-1] + 2])
+    # A line is doubled, so that a single number counts as data.
+    numeric = [line[0].middle for line in beside if _is_data([*line, *line])]
+    level = sum(any(abs(a - b) < 1 for b in levels) for a in numeric)
+    near = (line for line in _lines(other) if abs(line[0].middle - caption[0].middle) < 30)
+    return 2 * level > len(body) and not any(number_of(_text(line)) for line in near)
+
+
 def _is_prose(line: _Line) -> bool:
     """Whether no gap in it is wider than a space."""
-    return (
-        len(line) > 2
-        and all(b.left - a.right < 0.7 * a.size for a, b in pairwise(line))
-        and len(_text(line)) > 25
-    )
+    is_long = len(line) > 2 and len(_text(line)) > 25
+    return is_long and all(b.left - a.right < 0.7 * a.size for a, b in pairwise(line))
 
 
 def _extent(lines: list[_Line]) -> tuple[list[_Line], list[_Line]]:
     """The lines of the headings, and those of the numbers."""
-    start = next(
-        (
-            i
-            for i, line in enumerate(lines[: _HEADER_LINES + 1])
-            if _is_data(line) and not _is_prose(line)
-        ),
-        None,
-    )
+    top = enumerate(lines[: _HEADER_LINES + 1])
+    start = next((i for i, line in top if _is_data(line) and not _is_prose(line)), None)
     if start is None or any(number_of(_text(line)) for line in lines[:start]):
         return [], []
     body = [lines[start]]
     for line in lines[start + 1 :]:
         is_near = line[0].middle - body[-1][0].middle < 3 * line[0].size
-        if (
-            not is_near
-            or _is_prose(line)
-            or number_of(_text(line))
-            or NUMBER not in [kind_of(w.text) for w in line]
-        ):
+        has_number = any(kind_of(word.text) == NUMBER for word in line)
+        if not (is_near and has_number) or _is_prose(line) or number_of(_text(line)):
             break
         body.append(line)
     return lines[:start], body
@@ -175,15 +153,13 @@ def _cells(header: list[_Line], body: list[_Line]) -> list[list[Cell]]:
     for line in (*header, *body):
         phrases = [[line[0]]]
         for before, word in pairwise(line):
-            phrases[-1].append(
-                word
-            ) if word.left - before.right < 0.45 * word.size else phrases.append([word])
+            if word.left - before.right >= 0.45 * word.size:
+                phrases.append([])
+            phrases[-1].append(word)
         cells = [""] * len(spans)
         for phrase in phrases:
-            left, right = phrase[0].left, phrase[-1].right
-            j = max(
-                range(len(spans)), key=lambda k: min(right, spans[k][1]) - max(left, spans[k][0])
-            )
+            overlaps = [min(phrase[-1].right, b) - max(phrase[0].left, a) for a, b in spans]
+            j = overlaps.index(max(overlaps))
             cells[j] = f"{cells[j]} {_text(phrase)}".strip()
         rows.append(list(cells))
     return rows

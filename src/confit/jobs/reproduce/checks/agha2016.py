@@ -8,7 +8,7 @@ from confit.arrays import Array
 from confit.fitting.estimate import estimate
 from confit.fitting.problem import Problem, measured_side
 from confit.inference.statistics import reproduced, row_test, verdict
-from confit.jobs.reproduce.checks.common import check, evaluate, largest_gap, table
+from confit.jobs.reproduce.checks import check, evaluate, largest_gap, table
 from confit.models import expression
 from confit.models.catalogue import get_model
 from confit.models.sources.agha2016 import authors_mno

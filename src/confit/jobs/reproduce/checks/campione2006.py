@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confit.jobs.reproduce.checks.common import check
+from confit.jobs.reproduce.checks import check
 from confit.mechanics.elliptical_hoops import stretch_fit, stretch_integral
 from confit.models import expression
 from confit.models.catalogue import get_model

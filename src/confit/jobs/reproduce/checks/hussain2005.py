@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from confit.arrays import Array
-from confit.jobs.reproduce.checks.common import check, evaluate, largest_gap, table
+from confit.jobs.reproduce.checks import check, evaluate, largest_gap, table
 from confit.mechanics.collared_column import core_response
 from confit.mechanics.curves import Curve, elastic_plastic, popovics, strain_grid
 from confit.mechanics.measured import combine

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confit.jobs.reproduce.checks.common import check, evaluate, table
+from confit.jobs.reproduce.checks import check, evaluate, table
 from confit.mechanics.slender import balanced_curvature
 from confit.models.sources.ma2016 import plain_section
 from confit.results.reproduction import Check
