@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import confit
-from confit.curves import overlay_report, sections, writing
+from confit.curves import sections, writing
 from confit.curves.model_curves import CurveChoice, chosen_curve
 from confit.reporting import table_files
 from confit.results.out_units import US_UNITS, worded_in
@@ -20,7 +20,7 @@ US = ("--out-units", "us")
 def figures(monkeypatch):
     """The drawings, which are kept in place of being rendered."""
     kept = []
-    for module in (overlay_report, writing, table_files):
+    for module in (writing, table_files):
         monkeypatch.setattr(module, "figure_files", lambda drawings, _: kept.extend(drawings) or {})
     return kept
 

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import confit
-from confit.curves.inputs import names_taken, specimen_values
-from confit.curves.model_curves import drawn
+from confit.curves.model_curves import drawn, names_taken, specimen_values
 from confit.findings import InputError
 from confit.jobs.predict.predictor import Predictor
 from confit.models.catalogue import all_models

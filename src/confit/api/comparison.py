@@ -82,18 +82,13 @@ def compare(
     `settings` are a recipe's settings for reading and for figures, `by`, `lab_scatter`, and
     `residual`, which here defaults to "log".
     """
-    given = (
-        [calibration]
-        if isinstance(calibration, Calibration | str | os.PathLike)
-        else calibration or ()
-    )
+    given = _several(calibration)
     fits = [each.record if isinstance(each, Calibration) else load_fit(each) for each in given]
     files = tuple(
         "YOUR_CALIBRATION" if isinstance(each, Calibration) else str(each) for each in given
     )
-    request = ComparisonRequest(
-        model=_several(model), formula=_several(formula), output=output, calibration=files
-    )
+    models, formulas = (tuple(map(str, _several(each))) for each in (model, formula))
+    request = ComparisonRequest(model=models, formula=formulas, output=output, calibration=files)
     _check_named_apart(request.model)
     settings = with_inputs_as_constants(settings, request.formula, request.model)
     settings |= {"group": group, "seed": seed}
@@ -112,5 +107,5 @@ def _check_named_apart(models: Sequence[str]) -> None:
             )
 
 
-def _several(given: _Name | Sequence[_Name] | None) -> tuple[str, ...]:
-    return (str(given),) if isinstance(given, str | os.PathLike) else tuple(map(str, given or ()))
+def _several(given: Any) -> tuple[Any, ...]:
+    return (given,) if isinstance(given, Calibration | str | os.PathLike) else tuple(given or ())

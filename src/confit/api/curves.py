@@ -13,9 +13,8 @@ import pandas as pd
 from confit.api.results import Calibration, saved_fit
 from confit.curves import laws, overlays, sections
 from confit.curves.model_curves import CurveChoice, chosen_curve
-from confit.curves.out_units import for_drawing, for_records
 from confit.curves.peaks import combined_curve, peak_table
-from confit.curves.records import MeasuredCurve, read_envelope, read_measured
+from confit.curves.records import MeasuredCurve, read_envelope, read_measured, units_for_records
 from confit.curves.sections import Measure, Measures
 from confit.findings import ConfitError, Door, Kind, Setting, written
 from confit.mechanics.curves import Curve
@@ -124,7 +123,7 @@ def curve(
     46.95
     """
     choice = CurveChoice(model, saved_fit(calibration), inputs, factors, pressure, max_strain)
-    with showing(for_drawing(out_units, choice)):
+    with showing(choice.units(out_units)):
         return _curve_frame(chosen_curve(choice).curve, _with_loose_inputs)
 
 
@@ -151,7 +150,7 @@ def export(
     fit = saved_fit(calibration)
     choice = CurveChoice(model, fit, inputs, factors, pressure, max_strain, curve)
     # A decorator would move the warnings' stack level.
-    with _errors_through(_with_loose_inputs), showing(for_drawing(out_units, choice)):
+    with _errors_through(_with_loose_inputs), showing(choice.units(out_units)):
         built, title, *_ = chosen_curve(choice)
         files = export_files(built, title, tag)
     write_all(Path(out), files, choice.files)
@@ -180,7 +179,7 @@ def peaks(
     from confit.curves.writing import peak_columns
 
     records = _records(curves, from_name, reading)
-    with showing(for_records(out_units, records.values(), {**(inputs or {}), **reading})):
+    with showing(units_for_records(out_units, records.values(), {**(inputs or {}), **reading})):
         table = peak_table(records, inputs or {}, from_name)
         frame = _as_frame(peak_columns(table), table, _with_dict_of_inputs)
     for name in frame.columns[frame.isna().all()]:
@@ -210,17 +209,17 @@ def compare_curves(
     `reading` are as for `peaks`. With `out`, the overlays and tables are written to that folder,
     in the style of any keywords for figures, as in `write_report`.
     """
-    from confit.curves.overlay_report import files_of, peak_columns
+    from confit.curves.writing import overlay_columns, overlay_files
 
     style = Style.of({key: reading.pop(key, None) for key in FIGURE_SETTINGS}).checked()
     fits = [saved_fit(each) for each in _several(calibration)]
     records = _records(curves, from_name, reading)
-    with showing(for_records(out_units, records.values(), {**(inputs or {}), **reading})):
+    with showing(units_for_records(out_units, records.values(), {**(inputs or {}), **reading})):
         comparison = overlays.compare_curves(
             records,
             overlays.chosen_predictors(_several(model), fits),
             constants=inputs or {},
-            from_name=_several(from_name),
+            from_name=from_name,
             specimens=specimens,
             label=label,
             max_strain=max_strain,
@@ -228,8 +227,8 @@ def compare_curves(
         if out is not None:
             sources = [*(each for _, each in _named(curves)), specimens, *fits]
             files = [each for each in sources if isinstance(each, str | os.PathLike)]
-            write_all(Path(out), files_of(comparison, style), files)
-        return _as_frame(peak_columns(comparison), comparison, _with_dict_of_inputs)
+            write_all(Path(out), overlay_files(comparison, style), files)
+        return _as_frame(overlay_columns(comparison), comparison, _with_dict_of_inputs)
 
 
 def fit_curve(
@@ -269,7 +268,7 @@ def combine_curves(
     """
     read = [(name, read_envelope(each, **reading)) for name, each in _named(curves)]
     spacing = None if step is None else measure(Setting("step"), step, "", 0, float("inf"))
-    with showing(for_records(out_units, [record for _, record in read], reading)):
+    with showing(units_for_records(out_units, [record for _, record in read], reading)):
         built, _ = combined_curve([(name, record.curve) for name, record in read], how, spacing)
         return _curve_frame(built, Setting.as_keyword)
 
@@ -328,7 +327,7 @@ def section(
     load = sections.axial_load(axial)
     outside = sections.CoverChoice(cover, core, cover_fc, spalling_strain, cover_curve)
     typed = {"fy": fy, "depth": depth, "diameter": diameter, "axial": axial}
-    units = for_drawing(out_units, concrete, steel, cover_curve, **typed)
+    units = concrete.units(out_units, steel, cover_curve, **typed)
     with showing(units):
         response = sections.analyse_section(shape, concrete, bars, load, outside)
     if 0 < abs(load) < 0.002 * max(response.interaction.axial):

@@ -13,8 +13,10 @@ from confit.reporting.figures.style import Style
 from confit.results.recipe import READING, Recipe, make_recipe
 from confit.results.record import json_value
 from confit.tables import bundled
+from confit.tables.opening import ReadOptions
 
 PROPOSE = "propose"  # stands among the models, for a search
+_SWITCHES = {"zero", "remove_seating", "past_failure"}
 _CLICKED = re.compile(r"(?:\((?P<filter>.*)\) and )?row not in \[(?P<rows>[0-9]+(?:, [0-9]+)*)\]")
 
 
@@ -53,16 +55,14 @@ class RecordSettings(BaseModel):
     specimens: str = ""  # the key of a table with a row for each record
 
     def of_the_file(self) -> dict[str, Any]:
-        names = {"sheet", "header_row", "decimal", "encoding"}
-        return make_recipe(self.model_dump(include=names)).model_dump(
-            include=names, exclude_none=True
-        )
+        typed = self.model_dump(include=set(vars(ReadOptions())))
+        return make_recipe(typed).model_dump(exclude_defaults=True)
 
     def reading(self) -> dict[str, Any]:
         """The page has one field for each axis. With a divisor, it holds force or displacement."""
         names = {"stress": "force"} if self.area else {}
         names |= {"strain": "displacement"} if self.gauge_length else {}
-        own = {"gauges", "area", "gauge_length", "zero", "remove_seating", "past_failure"}
+        own = {"gauges", "area", "gauge_length", *_SWITCHES}
         settings = self.of_the_file() | self.model_dump(include=own, exclude_defaults=True)
         for setting in ("columns", "units"):
             settings[setting] = {names.get(k, k): v for k, v in getattr(self, setting).items()}
@@ -175,7 +175,6 @@ class Answer(NamedTuple):
 _WITH_KEYS = {"columns", "units", "derived", "set", "fix", "published"}
 OF_READING = READING - {"as_printed"}
 OF_RECORDS = set(RecordSettings.model_fields) - {"specimens"}
-_SWITCHES = {"zero", "remove_seating", "past_failure"}
 OF_A_FIT = OF_READING | {"model", "method", "group", "residual", "fix", "published"}
 OF_A_FIT |= {"lab_scatter", "prior_cov", "beta"}
 

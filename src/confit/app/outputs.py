@@ -12,10 +12,10 @@ import tomli_w
 from confit.app.choices import OF_READING, Choices
 from confit.app.comparing import compared
 from confit.app.parts import Reply, part, question
-from confit.app.records import in_chosen_units, overlaid
+from confit.app.records import overlaid, read_records
 from confit.app.store import Source, Store
 from confit.app.views import fitted
-from confit.curves.overlay_report import files_of
+from confit.curves import writing
 from confit.findings import ConfitError, InputError, Setting
 from confit.jobs.audit import job as auditing
 from confit.jobs.reproduce.job import reproduce
@@ -26,7 +26,7 @@ from confit.reporting.document import document
 from confit.reporting.figures.agreement import drawings_of
 from confit.reporting.figures.canvas import render
 from confit.reporting.html import Html
-from confit.reporting.shown_units import shown_in
+from confit.reporting.shown_units import showing, shown_in
 from confit.results.audit import AuditRequest, Review
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit
@@ -66,19 +66,15 @@ def report(store: Store, choices: Choices) -> Reply:
     return {"folder": _written(store, fitted(store, choices), *sources).name}
 
 
-def _shown(element: str, folder: Path) -> Reply:
-    files = {name: words for name, words in _DOWNLOADS.items() if (folder / name).exists()}
-    return {"parts": {element: part("framed", folder.name, files)}}
-
-
 def comparison_report(store: Store, choices: Choices) -> Reply:
     return {"folder": _written(store, compared(store, choices), store.source(choices.data)).name}
 
 
 def overlay_files(store: Store, choices: Choices) -> Reply:
-    folder = store.new_output()
-    with in_chosen_units(store, choices), _DRAWING:
-        write_all(folder, files_of(overlaid(store, choices), choices.style()), ())
+    folder, read = store.new_output(), read_records(store, choices)
+    with showing(read.units), _DRAWING:
+        comparison = overlaid(store, choices, read)
+        write_all(folder, writing.overlay_files(comparison, choices.style()), ())
     _archive(folder, ())
     return {"folder": folder.name}
 
@@ -130,5 +126,7 @@ def paper(store: Store, choices: Choices) -> Reply:
     for entry in bundled.read_toml("fits", "papers")["papers"]:
         if choices.paper in entry["studies"]:
             findings = reproduce(entry["studies"], as_printed=False, bootstrap=None, seed=None)
-            return _shown("paper", _written(store, findings))
+            folder = _written(store, findings)
+            files = {name: words for name, words in _DOWNLOADS.items() if (folder / name).exists()}
+            return {"parts": {"paper": part("framed", folder.name, files)}}
     raise InputError("Choose one of the papers.")

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from confit.app.choices import OF_A_FIT, answers
 from confit.app.store import Store
 from confit.findings import ConfitError, Finding, Setting, written
-from confit.reporting.blocks import ON_SCREEN, Block, selected
+from confit.reporting.blocks import ON_SCREEN, Block, Heading, Section, selected
 from confit.reporting.html import Html
 from confit.specimens.questions import questions_in
 
@@ -56,3 +56,7 @@ def with_buttons(blocks: Sequence[Block | None], known: Collection[str] = OF_A_F
     """Each sentence is followed by a button for any of the `known` settings that it suggests."""
     html = Html(Setting.in_words, lambda text: f" {part('buttons', answers(text, (), known))}")
     return html.write(selected(blocks, ON_SCREEN, flags=False))
+
+
+def folded(heading: str, *blocks: Block) -> Section:
+    return Section([Heading(heading, 2), *blocks], look="folded")

@@ -6,13 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from confit.app.choices import OF_READING, Choices, without_paths
-from confit.app.parts import Reply, part, question, with_buttons
-from confit.app.records import curve_picture
-from confit.app.sheet import opened
+from confit.app.graph import Peaked, curve_picture
+from confit.app.parts import Reply, folded, part, question, with_buttons
 from confit.app.store import Source, Store
-from confit.app.views import Variable, fitted, model_options
-from confit.curves.inputs import names_taken, on_geometry, with_assumed_curve
-from confit.curves.model_curves import drawn
+from confit.app.views import Variable, chosen_model, fitted, model_options, opened
+from confit.curves.model_curves import drawable, drawn, names_taken
 from confit.curves.writing import export_files
 from confit.findings import ConfitError, InputError
 from confit.jobs.predict import job
@@ -20,7 +18,7 @@ from confit.jobs.predict.predictor import Predictor, choose_predictor
 from confit.mechanics.measured import landmarks
 from confit.models.model import Model
 from confit.prose import command_line
-from confit.reporting.blocks import Block, Bullets, Heading, Paragraph, Section, Warnings
+from confit.reporting.blocks import Block, Bullets, Paragraph, Warnings
 from confit.reporting.commands import command, flags_of
 from confit.reporting.shown_units import showing
 from confit.reporting.table_files import write_table
@@ -31,7 +29,7 @@ from confit.results.out_units import units_for, worded_in
 from confit.results.prediction import Entry, Prediction
 from confit.results.recipe import READING, Recipe, make_recipe
 from confit.saving import write_all
-from confit.specimens.recipes import model_of, naming_of, reading_of
+from confit.specimens.recipes import naming_of, reading_of
 from confit.tables.cells import read_number
 from confit.units import SI_UNITS, chosen_units, parse_unit
 
@@ -40,7 +38,7 @@ _SERIES |= {"characteristic": "Characteristic", "design": "Design"}
 
 
 def _published(recipe: Recipe) -> Predictor:
-    if not (recipe.model or recipe.definition) or (model := model_of(recipe)) is None:
+    if (model := chosen_model(recipe)) is None:
         raise InputError("A formula has no published coefficients. Clear that box.")
     return Predictor(model, f"{model.citation or model.name}, as published")
 
@@ -93,11 +91,9 @@ def predict(store: Store, choices: Choices) -> Reply:
     if own.beta and is_published:
         warnings.append("Design values come from a fit to tests, so a published model has none.")
     tables = [_of_a_table(found)] if table else _of_one(found, predictor.model)
-    scope = [Section([Heading("Whom the intervals cover", 2), Bullets(found.scope)], look="folded")]
-    scope *= bool(found.scope)
-    html = part(
-        "prediction", with_buttons([Warnings(warnings), *tables, *scope], OF_READING), folder.name
-    )
+    scope = folded("Whom the intervals cover", Bullets(found.scope)) if found.scope else None
+    blocks = with_buttons([Warnings(warnings), *tables, scope], OF_READING)
+    html = part("prediction", blocks, folder.name)
     curve = ""
     if table is None:
         with showing(units_for(own.out_units, predictor.fit.data.tables if predictor.fit else ())):
@@ -129,7 +125,7 @@ def _commands(
 def _for_a_curve(model: Model, recipe: Recipe) -> dict[str, float | str]:
     """The inputs that a curve takes, each with any unit."""
     typed = {k: f"{v} {recipe.units[k]}" if k in recipe.units else v for k, v in recipe.set.items()}
-    taken = names_taken(with_assumed_curve(on_geometry(model, typed)))
+    taken = names_taken(drawable(model, typed))
     return {name: value for name, value in typed.items() if name in taken}
 
 
@@ -138,7 +134,7 @@ def _curve(
 ) -> str:
     """Call it inside `showing`. Empty if the model has no curve."""
     typed = _for_a_curve(predictor.model, recipe)
-    model = with_assumed_curve(on_geometry(predictor.model, typed))
+    model = drawable(predictor.model, typed)
     if model.curve is None or model.curve.needs_pressure:
         return ""
     try:
@@ -151,11 +147,11 @@ def _curve(
         return part("note", "No curve is drawn, since it cannot take the inputs in this form.")
     folder, peak = store.new_output(), landmarks(curve)
     write_all(folder, export_files(curve, title, 1), ())
-    line = (predictor.label, curve.strain, curve.stress, peak.peak_strain, peak.peak_stress)
+    line = Peaked(predictor.label, curve.strain, curve.stress, peak.peak_strain, peak.peak_stress)
     graph = part("graph", curve_picture("curve", "The stress-strain curve.", [line], choices))
     curve = worded_in(chosen_units.get(), curve)
-    notes = Section([Heading("What was assumed", 2), *map(Paragraph, curve.notes)], look="folded")
-    remarks = with_buttons([Warnings(curve.warnings), notes if curve.notes else None], ())
+    notes = folded("What was assumed", *map(Paragraph, curve.notes)) if curve.notes else None
+    remarks = with_buttons([Warnings(curve.warnings), notes], ())
     return part("curve", graph, remarks, folder.name)
 
 

@@ -1,21 +1,29 @@
-"""What each address of the page does."""
+"""The page's web application: whom it answers, what each address does, and how work is run."""
 
+import secrets
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
+from urllib.parse import parse_qs
 
 from pydantic import ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import Request
-from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    JSONResponse,
+    PlainTextResponse,
+    Response,
+)
 from starlette.routing import Route
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from confit import progress
 from confit.app import comparing, outputs, predicting, records, views
 from confit.app.choices import Choices, from_recipe
-from confit.app.guards import Guard
-from confit.app.jobs import Jobs, Superseded
 from confit.app.parts import Reply, question, rendered
 from confit.app.store import Source, Store, check_size, plain_name
 from confit.curves.channels import looks_like_a_record
@@ -50,6 +58,92 @@ _STATIC = Path(__file__).parent / "static"
 _SCRIPTS = ("server", "fields", "files", "graph", "app")
 # A report runs no script, and is shown in a frame of the page.
 _REPORT_POLICY = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "connect-src 'self'; frame-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Guard:
+    """Only this machine's own page, with its token, is answered.
+
+    The token travels in the address, since a cookie would go to every port of this machine.
+    """
+
+    def __init__(self, app: ASGIApp, token: str, port: int):
+        self.app, self.token = app, token.encode()
+        self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
+
+    def refusal(self, scope: Scope) -> str | None:
+        headers = Headers(scope=scope)
+        host = headers.get("host", "")
+        if host not in self.hosts:
+            return "confit answers at 127.0.0.1 alone."
+        if headers.get("origin", f"http://{host}") != f"http://{host}":
+            return "confit answers its own page alone."
+        given = parse_qs(scope["query_string"].decode("latin-1")).get("token", [""])[0]
+        if not secrets.compare_digest(given.encode(), self.token):
+            return "Open the whole address that `confit app` printed, with its token."
+        return None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        if scope["type"] == "lifespan":
+            await self.app(scope, receive, send)
+        elif scope["type"] == "http":
+            refusal = self.refusal(scope)
+            answer = PlainTextResponse(refusal, 403) if refusal else self.app
+            await answer(scope, receive, with_headers)
+
+
+class Superseded(BaseException):
+    """Not an Exception, so that no workflow takes it for a failed fit and carries on."""
+
+
+class Jobs:
+    """Long work, off the server's own thread, with its progress. A newer job stops an older one.
+
+    A lane is one part of one open page, which wants only its newest answer.
+    """
+
+    def __init__(self) -> None:
+        self._newest: dict[str, object] = {}
+        self._stages: dict[str, str] = {}
+
+    def stage(self, lane: str) -> str:
+        return self._stages.get(lane, "")
+
+    async def run(self, lane: str, work: Callable[[], Reply]) -> Reply:
+        ticket = self._newest[lane] = object()
+
+        def listen(stage: str, done: int, total: int) -> None:
+            if self._newest.get(lane) is not ticket:
+                raise Superseded
+            self._stages[lane] = f"{stage} ({done} of {total})" if total else stage
+
+        def listened_to() -> Reply:
+            progress.listener.set(listen)  # each job has a context of its own
+            return work()
+
+        try:
+            return await run_in_threadpool(listened_to)
+        finally:
+            if self._newest.get(lane) is ticket:
+                del self._newest[lane]
+                self._stages.pop(lane, None)
+
+    def stop_all(self) -> None:
+        self._newest.clear()
 
 
 async def _text_of(request: Request, name: str) -> bytes:

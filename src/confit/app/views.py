@@ -1,4 +1,4 @@
-"""The page's fit. Each function takes the user's choices, and returns HTML for some elements."""
+"""The page's first tab: the user's sheet as it was read, the models that suit it, and the fit."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from confit.app.choices import Choices
-from confit.app.fit_graph import abscissas, picture_of
+from confit.app.graph import abscissas, fit_picture
 from confit.app.parts import Reply, part, question, with_buttons
-from confit.app.sheet import opened, sheet_of
 from confit.app.store import Store
 from confit.findings import ConfitError, InputError, Kind, kind_of
 from confit.jobs.fit.job import run
@@ -32,6 +31,7 @@ from confit.reporting.document import document
 from confit.reporting.notation import MathML
 from confit.reporting.shown_units import shown_in
 from confit.reporting.tables import data
+from confit.reporting.tables.table import SHOWN_ROWS
 from confit.reporting.typeset import Typesetter
 from confit.results.fit import Fit
 from confit.results.reading import VariableRead
@@ -40,11 +40,14 @@ from confit.results.search import SEARCH_SETTINGS
 from confit.specimens.formula_names import names_on_offer
 from confit.specimens.nearest import nearest_models
 from confit.specimens.questions import MissingColumn
-from confit.specimens.recipes import model_of, naming_of
+from confit.specimens.recipes import model_of, naming_of, reading_of
 from confit.specimens.sheet import Sheet
-from confit.tables.table import Table
+from confit.specimens.tidying import tidied
+from confit.tables.opening import open_tables
+from confit.tables.table import Table, stated_unit
 from confit.units import display_unit
 
+MOST_COLUMNS = 60
 _BESIDE_THE_GRAPH = (
     looking("opening"),
     looking("advice"),
@@ -53,6 +56,71 @@ _BESIDE_THE_GRAPH = (
     looking("remarks"),
     looking("validity"),
 )
+
+
+class ShownHeading(NamedTuple):
+    name: str
+    unit: str
+    read_as: str
+
+
+class ShownRow(NamedTuple):
+    number: int
+    cells: list[str]
+    kind: str  # a CSS class
+    remark: str
+
+
+class ShownSheet(NamedTuple):
+    """The user's sheet as confit read it, with what each column and row was taken for."""
+
+    name: str
+    headings: list[ShownHeading]
+    rows: list[ShownRow]
+    notes: list[str]
+    clickable: bool  # whether a filter can name its rows
+
+
+def opened(location: str, recipe: Recipe) -> list[Table]:
+    """The largest first. Of a recipe's several sheets, only the first."""
+    if isinstance(recipe.sheet, tuple):
+        recipe = recipe.model_copy(update={"sheet": recipe.sheet[0]})
+    tables = map(tidied, open_tables(location, reading_of(recipe)))
+    return sorted(tables, key=lambda table: -len(table.rows) * len(table.columns))
+
+
+def sheet_of(tables: list[Table], fit: Fit | None, left_out: list[int]) -> ShownSheet:
+    read = fit.data.tables[0] if fit else None
+    table = next((each for each in tables if read and each.name == read.name), tables[0])
+    variables = {each.heading: each.name for each in read.columns} if read else {}
+    columns = table.columns[:MOST_COLUMNS]
+    headings = [
+        ShownHeading(each.name, stated_unit(each) or "", variables.get(each.heading, ""))
+        for each in columns
+    ]
+    dropped = fit.dropped if fit else ()
+    reasons = {each.row: each.reason for each in dropped if each.table == table.name}
+    reasons |= dict(table.origin.left_out) | dict.fromkeys(left_out, "left out by you")
+    cells = {
+        int(number): [column.errors.get(i) or column.labels[i] for column in columns]
+        for i, number in enumerate(table.rows[:SHOWN_ROWS])
+    }
+    cells |= {n: [] for n, _ in table.origin.left_out[:SHOWN_ROWS] if n < max(cells, default=0) + 9}
+    rows = []
+    for number in sorted(cells):
+        reason = reasons.get(number, "")
+        kind = "control" if kind_of(reason) is Kind.CONTROL else "unused" if reason else "used"
+        reason = "an unconfined control" if kind == "control" else reason
+        rows.append(ShownRow(number, cells[number], kind, reason))
+    notes = list(read.notes if read else table.origin.notes)
+    if len(table.rows) > SHOWN_ROWS or len(table.columns) > MOST_COLUMNS:
+        notes.append(
+            f"The sheet has {len(table.rows)} rows and {len(table.columns)} columns. All are "
+            f"read, but no more than {SHOWN_ROWS} and {MOST_COLUMNS} are shown."
+        )
+    has_own_numbers = any(column.name.lower() == "row" for column in table.columns)
+    several = bool(fit and len(fit.data.tables) > 1 and not fit.recipe.pool)
+    return ShownSheet(table.name, headings, rows, notes, clickable=not (has_own_numbers or several))
 
 
 def fitted(store: Store, choices: Choices) -> Fit:
@@ -141,7 +209,7 @@ class Variable(NamedTuple):
     unit: str = ""  # of a value that is typed for it
 
 
-def _model(recipe: Recipe) -> Model | None:
+def chosen_model(recipe: Recipe) -> Model | None:
     return model_of(recipe) if recipe.model or recipe.definition else None
 
 
@@ -150,7 +218,7 @@ def _variables(
 ) -> list[Variable]:
     read = {each.name: each for each in fit.data.tables[0].columns} if fit else {}
     names, model = [name for name in read if name.isidentifier()], None
-    if chosen := _model(recipe):
+    if chosen := chosen_model(recipe):
         model = chosen
         with suppress(InputError):
             model = Sheet(table, naming_of(recipe)).suited(chosen)
@@ -192,7 +260,9 @@ def fit(store: Store, choices: Choices) -> Reply:
     if recipe.formula:
         with suppress(InputError):
             parts["typed"] = Typesetter(MathML()).formula(recipe.formula)
-    known = model.coefficients if (model := _model(recipe)) else result and result.coefficients
+    known = (
+        model.coefficients if (model := chosen_model(recipe)) else result and result.coefficients
+    )
     # A formula that cannot be fitted keeps the fields that it had.
     if known and not choices.proposes:
         names = list(dict.fromkeys([*known, *recipe.fix, *recipe.published]))
@@ -243,7 +313,7 @@ def _result(result: Fit, choices: Choices, clickable: bool) -> dict[str, str]:
     blocks.append(Section([data.columns_read(result.data.tables[0])], look="folded"))
     output, clickable = result.outputs[name], clickable and not result.recipe.pool
     outputs = {each: result.model.quantities[each].meaning for each in result.outputs}
-    graph = part("graph", picture_of(result, output, choices, clickable))
+    graph = part("graph", fit_picture(result, output, choices, clickable))
     graph += part("put_back", choices.left_out)
     sample = (output.n, output.validation.groups)
     axes = abscissas(result, output)

@@ -2,27 +2,21 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any
 
 from confit.cli import options as o
 from confit.cli import output as io
-from confit.cli.output import corrected_command
-from confit.cli.sharing import paper, reading, sharing
 from confit.findings import InputError
 from confit.prose import suggest
 
 
-def list_all(
-    word: Annotated[
-        str | None,
-        Argument(
-            metavar="[KIND|WORD]", help="Only this kind, such as wraps, or what has this word."
-        ),
-    ] = None,
-    json: o.Json = False,
-) -> None:
+@o.taking(
+    o.argument(
+        "word", "[KIND|WORD]", "Only this kind, such as wraps, or what has this word.", default=None
+    ),
+    o.JSON,
+)
+def list_all(word: str | None = None, json: bool = False) -> None:
     """List the models by kind of confinement, the bundled fits and the datasets."""
     from confit.models.kinds import KINDS
     from confit.reporting import catalogue
@@ -44,11 +38,8 @@ def list_all(
     io.show(json, found, page(blocks))
 
 
-def show(
-    name: Annotated[str, Argument(metavar="NAME", help="A model, a fit, a dataset or a study.")],
-    as_printed: o.AsPrinted = False,
-    json: o.Json = False,
-) -> None:
+@o.taking(o.argument("name", "NAME", "A model, a fit, a dataset or a study."), o.AS_PRINTED, o.JSON)
+def show(name: str, as_printed: bool, json: bool) -> None:
     """Describe a model, a bundled fit, a dataset or a study."""
     from confit.models.catalogue import all_models, get_model
     from confit.reporting import descriptions
@@ -73,42 +64,36 @@ def show(
     io.show(json, content, text)
 
 
-@sharing(reading, paper, before="json")
-def inspect(data: o.Data, json: o.Json = False, **shared: Any) -> None:
+@o.taking(o.DATA, *o.READING, o.TABLE, o.JSON)
+def inspect(data: str, json: bool, **given: Any) -> None:
     """Show what confit reads from a file, and which models it allows."""
     with io.working():
         from confit.jobs import inspect as workflow
         from confit.reporting.descriptions import inspection_text
         from confit.results.json_format import to_json
 
-        found = workflow.inspect(data, *o.reading_settings(shared))
+        found = workflow.inspect(data, *o.reading_settings(given))
     io.show(json, to_json(found), inspection_text(found))
     io.tell_remarks(found.notes, found.warnings)
     for near in found.nearest[:1]:
         if not near.missing:
             words = ["fit", *(word for word in sys.argv[2:] if word != "--json")]
-            io.tell(f"To fit it:\n  {corrected_command(words, ('--model', near.name))}")
+            io.tell(f"To fit it:\n  {io.corrected_command(words, ('--model', near.name))}")
 
 
-def template(
-    model: Annotated[
-        str,
-        Argument(
-            metavar="MODEL",
-            help="A model from `confit list`; or spirals, ties, wraps, straps or tubes, for all "
-            "their models.",
-        ),
-    ],
-    out: Annotated[
-        Path | None,
-        Option(
-            "--out",
-            metavar="DIR|FILE",
-            help="A .csv or .xlsx file to create; without it, CSV is printed.",
-        ),
-    ] = None,
-    json: o.Json = False,
-) -> None:
+@o.taking(
+    o.argument(
+        "model",
+        "MODEL",
+        "A model from `confit list`; or spirals, ties, wraps, straps or tubes, for all "
+        "their models.",
+    ),
+    o.option(
+        "out", "DIR|FILE", "A .csv or .xlsx file to create; without it, CSV is printed.", Path
+    ),
+    o.JSON,
+)
+def template(model: str, out: Path | None, json: bool) -> None:
     """Give an empty table with the headings that a model needs."""
     from confit.jobs.template import EXAMPLES, template_headings
     from confit.reporting.table_files import write_table
@@ -125,13 +110,12 @@ def template(
     io.tell(f"{explained} Change a unit by changing its heading, and delete what you lack.")
 
 
-def app(
-    data: Annotated[str | None, Argument(metavar="[FILE]", help="A file to open at once.")] = None,
-    port: Annotated[
-        int, Option("--port", metavar="N", min=0, max=65535, help="0 picks a free one.")
-    ] = 0,
-    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
-) -> None:
+@o.taking(
+    o.argument("data", "[FILE]", "A file to open at once.", default=None),
+    o.option("port", "N", "0 picks a free one.", int, 0, min=0, max=65535, show_default=True),
+    o.switch("no_browser", "Only print the address."),
+)
+def app(data: str | None, port: int, no_browser: bool) -> None:
     """Open confit's page in the browser. It runs on this machine, with no network."""
     from confit.app.server import serve
 

@@ -1,106 +1,117 @@
 """reproduce, fit, compare, propose, audit and predict."""
 
 from contextlib import AbstractContextManager, nullcontext
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from pathlib import Path
+from typing import Any
 
 import confit
 from confit.cli import options as o
 from confit.cli import output as io
-from confit.cli.sharing import bands, fitting, paper, reading, sharing, specimens, styling
 from confit.findings import Kind, Setting
+
+FORMULA = o.option("formula", '"y = ..."', "Your own equation.")
+GROUPING = (
+    o.repeated(
+        "group", "COLUMN", "The column that names each row's study; repeat it to join columns."
+    ),
+    o.switch("no_group", "Do not group the rows by a column such as Reference."),
+)
+BY = o.option("by", "COLUMN", "Give the statistics by this column's labels or bands.")
+LAB_SCATTER = o.option(
+    "lab_scatter", "SD", "Assumed scatter between laboratories (0.10 for strength).", float
+)
+BOOTSTRAP = o.option(
+    "bootstrap", "N", "Resamples for the intervals (default 1000; 0 for none).", int
+)
+SEED = o.option("seed", "N", "Seed for restarts, resamples and folds (default 0).", int)
+BETA = o.option(
+    "beta", "B", "Target reliability index (default 3.8); turns on design values.", float
+)
+OUT_UNITS = o.option(
+    "out_units", "si|us|input", "Show MPa, mm, kN; ksi, in, kip; or the file's units."
+)
+WORKERS = o.option("workers", "N", "Processes for long jobs (default: the cores, up to 8).", int)
+REPORTING = (o.OUT, *o.STYLING, o.NO_BANDS, o.FORMATS, o.JSON)
 
 
 def _drawing_ahead(
     settings: dict[str, Any], formats: str | None, workers: int | None
 ) -> AbstractContextManager[None]:
+    style = o.style(settings)
+
     from joblib import cpu_count
 
     from confit.reporting.figures.gallery import drawing_ahead
-    from confit.reporting.figures.style import Style
 
     alone = formats == "none" or workers == 1 or cpu_count() == 1
-    return nullcontext() if alone else drawing_ahead(Style.of(settings))
+    return nullcontext() if alone else drawing_ahead(style)
 
 
-@sharing(styling, bands, before="formats")
+@o.taking(
+    o.argument("targets", "[STUDY | STUDY/EQ]...", None, list[str], default=None),
+    o.AS_PRINTED,
+    BOOTSTRAP,
+    SEED,
+    WORKERS,
+    *REPORTING,
+)
 def reproduce(
-    targets: Annotated[
-        o.Texts, Argument(metavar="[STUDY | STUDY/EQ]...", show_default=False)
-    ] = None,
-    as_printed: o.AsPrinted = False,
-    bootstrap: o.Bootstrap = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = None,
-    json: o.Json = False,
-    **shared: Any,
+    workers: int | None, out: Path, formats: str | None, json: bool, **given: Any
 ) -> None:
     """Refit published equations from their own data."""
-    settings: dict[str, Any] = {"as_printed": as_printed, "bootstrap": bootstrap, "seed": seed}
-    style = o.figure_settings(shared)
+    style = o.style(given)
 
     def make() -> "confit.Reproduction":
         from confit.reporting.figures.style import restyled
 
-        found = confit.reproduce(targets or (), **settings)
-        return confit.Reproduction(restyled(found.record, style))
+        settings = o.among(given, (o.AS_PRINTED, BOOTSTRAP, SEED))
+        found = confit.reproduce(given["targets"] or (), **settings)
+        return confit.Reproduction(restyled(found.record, style.settings()))
 
     io.report(make, out, formats, json, workers)
 
 
-@sharing(styling, bands, before="formats")
-@sharing(reading, paper, specimens, fitting, before="published")
+@o.taking(
+    o.argument("source", "DATA|RECIPE", "A table, or a recipe."),
+    o.MODEL,
+    FORMULA,
+    o.option("data", "DATA", "Other data for a recipe."),
+    *GROUPING,
+    o.LABEL,
+    BY,
+    o.repeated("pool", "DATA", "Fit this bundled dataset or file together with yours."),
+    o.repeated("outputs", "NAME", "Fit only this output of the model."),
+    *o.READING_SPECIMENS,
+    *o.FITTING,
+    o.repeated("published", "A=4.1", "A published value to compare the refit with."),
+    o.option("weights", "FORMULA", "Each row's weight: a column, or such as 1/sd^2."),
+    o.option(
+        "method",
+        "NAME",
+        "least-squares (default); mixed, with a bias for each study; or update, which also "
+        "starts from the published values.",
+    ),
+    LAB_SCATTER,
+    o.option("prior_cov", "COV", "How far off the published values may be (default 0.2).", float),
+    BOOTSTRAP,
+    SEED,
+    o.switch("profile", "Also give profile intervals."),
+    o.repeated("scatter", "NAME=COV", "An input's CoV; turns on design values by EN 1990 Annex D."),
+    BETA,
+    OUT_UNITS,
+    WORKERS,
+    *REPORTING,
+)
 def fit(
-    source: Annotated[str, Argument(metavar="DATA|RECIPE", help="A table, or a recipe.")],
-    model: o.Model = None,
-    formula: o.Formula = None,
-    data: Annotated[
-        str | None, Option("--data", metavar="DATA", help="Other data for a recipe.")
-    ] = None,
-    group: o.Group = None,
-    no_group: o.NoGroup = False,
-    label: o.Label = None,
-    by: o.By = None,
-    pool: o.Pool = None,
-    output: o.Outputs = None,
-    published: o.Published = None,
-    weights: o.Weights = None,
-    method: o.Method = None,
-    lab_scatter: o.LabScatter = None,
-    prior_cov: o.PriorCov = None,
-    bootstrap: o.Bootstrap = None,
-    seed: o.Seed = None,
-    profile: o.Profile = False,
-    scatter: o.Scatter = None,
-    beta: o.Beta = None,
-    out_units: o.OutUnits = None,
-    workers: o.Workers = None,
-    out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = None,
-    json: o.Json = False,
-    **shared: Any,
+    source: str, workers: int | None, out: Path, formats: str | None, json: bool, **given: Any
 ) -> None:
     """Recalibrate a model, or fit a formula, on your own tests."""
-    settings = o.table_settings(shared) | o.specimen_settings(shared)
-    settings |= o.coefficient_settings(shared)
-    settings |= {"model": model, "formula": formula, "group": group or None, "label": label}
-    settings |= {"pool": pool or None, "outputs": output or None, "weights": weights}
-    settings |= {"bootstrap": bootstrap, "seed": seed, "profile": profile or None}
-    settings |= {"no_group": no_group or None, "out_units": out_units, "by": by}
-    settings |= {"method": method, "lab_scatter": lab_scatter, "prior_cov": prior_cov, "beta": beta}
-    settings |= {
-        "published": o.numbers("--published", published),
-        "scatter": o.numbers("--scatter", scatter),
-    }
+    settings = o.recipe_settings(given)
+    data, model, formula = settings.pop("data", None), given["model"], given["formula"]
     if formula:
         from confit.models.expression import parse_equation
 
         parse_equation(formula)  # refuse it before the slow imports
-
-    settings |= o.figure_settings(shared)
 
     def make() -> "confit.Calibration":
         from confit.specimens.recipes import is_recipe
@@ -119,109 +130,68 @@ def fit(
         io.report(make, out, formats, json, workers, [source])
 
 
-@sharing(styling, bands, before="formats")
-@sharing(reading, paper, specimens, before="label")
-def compare(
-    data: o.Data,
-    model: o.Models = None,
-    formula: o.Formulas = None,
-    calibration: o.Calibrations = None,
-    by: o.By = None,
-    group: o.Group = None,
-    no_group: o.NoGroup = False,
-    output: o.Output = None,
-    label: o.Label = None,
-    residual: o.Residual = None,
-    lab_scatter: o.LabScatter = None,
-    seed: o.Seed = None,
-    out_units: o.OutUnits = None,
-    workers: o.Workers = None,
-    out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = None,
-    json: o.Json = False,
-    **shared: Any,
-) -> None:
+@o.taking(
+    o.DATA,
+    o.repeated("model", "NAME", "A model to include; by default, all that apply."),
+    o.repeated("formula", '"y = ..."', "Your own equation, to rank with the rest."),
+    o.repeated("calibration", "FILE", "The result.json of a fit, to enter as Proposed."),
+    BY,
+    *GROUPING,
+    o.option("output", "NAME", "The output to compare on."),
+    *o.READING_SPECIMENS,
+    o.LABEL,
+    o.RESIDUAL,
+    LAB_SCATTER,
+    SEED,
+    OUT_UNITS,
+    WORKERS,
+    *REPORTING,
+)
+def compare(workers: int | None, out: Path, formats: str | None, json: bool, **given: Any) -> None:
     """Set your tests against every model that their columns allow."""
-    settings = o.table_settings(shared) | o.specimen_settings(shared)
-    settings |= {"label": label, "residual": residual, "seed": seed, "no_group": no_group or None}
-    settings |= {"model": model, "formula": formula, "group": group or None, "output": output}
-    settings |= {"lab_scatter": lab_scatter, "out_units": out_units}
-    settings |= {"calibration": calibration, "by": by} | o.figure_settings(shared)
+    settings = o.recipe_settings(given)
     with _drawing_ahead(settings, formats, workers):
-        io.report(lambda: confit.compare(data, **settings), out, formats, json, workers)
+        io.report(lambda: confit.compare(**settings), out, formats, json, workers)
 
 
-@sharing(styling, bands, before="formats")
-@sharing(reading, paper, specimens, before="label")
-def propose(
-    data: o.Data,
-    group: o.Group = None,
-    no_group: o.NoGroup = False,
-    by: o.By = None,
-    label: o.Label = None,
-    seed: o.Seed = None,
-    beta: o.Beta = None,
-    out_units: o.OutUnits = None,
-    out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = None,
-    json: o.Json = False,
-    **shared: Any,
-) -> None:
+@o.taking(o.DATA, *GROUPING, BY, *o.READING_SPECIMENS, o.LABEL, SEED, BETA, OUT_UNITS, *REPORTING)
+def propose(out: Path, formats: str | None, json: bool, **given: Any) -> None:
     """Search for a simple equation of strength, and say whether it beats the published ones."""
-    settings = o.table_settings(shared) | o.specimen_settings(shared)
-    settings |= {"group": group or None, "no_group": no_group or None, "by": by, "label": label}
-    settings |= {"seed": seed, "beta": beta, "out_units": out_units} | o.figure_settings(shared)
+    settings = o.recipe_settings(given)
     with _drawing_ahead(settings, formats, None):
-        io.report(lambda: confit.propose(data, **settings), out, formats, json, 1)
+        io.report(lambda: confit.propose(**settings), out, formats, json, 1)
 
 
-@sharing(reading, paper, specimens, before="out")
-def audit(
-    file: Annotated[
-        str,
-        Argument(
-            metavar="FILE", help="A paper: PDF, Word, LaTeX, HTML, Markdown, text or a workbook."
-        ),
-    ],
-    test: Annotated[str | None, o.option("--test", "COLUMN", "The column of test results.")] = None,
-    printed: Annotated[
-        o.Texts,
-        o.option("--printed", "COLUMN=MODEL|FORMULA", "What a column is said to come from."),
-    ] = None,
-    formula: Annotated[
-        o.Texts,
-        o.option("--formula", '"y = ..."', "An equation with its printed coefficients, to refit."),
-    ] = None,
-    claim: Annotated[
-        o.Texts,
-        o.option("--claim", "[COLUMN:]STATISTIC=VALUE", "A printed mean, sd, cov, r, r2 or rmse."),
-    ] = None,
-    out: o.Out = o.DEFAULT_OUT,
-    formats: o.Formats = None,
-    json: o.Json = False,
-    **shared: Any,
-) -> None:
+@o.taking(
+    o.argument("file", "FILE", "A paper: PDF, Word, LaTeX, HTML, Markdown, text or a workbook."),
+    o.option("test", "COLUMN", "The column of test results."),
+    o.repeated("printed", "COLUMN=MODEL|FORMULA", "What a column is said to come from."),
+    o.repeated("formula", '"y = ..."', "An equation with its printed coefficients, to refit."),
+    o.repeated("claim", "[COLUMN:]STATISTIC=VALUE", "A printed mean, sd, cov, r, r2 or rmse."),
+    *o.READING_SPECIMENS,
+    o.OUT,
+    o.FORMATS,
+    o.JSON,
+)
+def audit(file: str, out: Path, formats: str | None, json: bool, **given: Any) -> None:
     """Check whether a paper's printed numbers follow from its own tables."""
-    settings = o.table_settings(shared) | o.specimen_settings(shared)
-    settings |= {"test": test, "printed": printed, "formula": formula, "claim": claim}
+    settings = o.recipe_settings(given)
     io.report(lambda: confit.audit(file, **settings), out, formats, json, 1)
 
 
-@sharing(reading, paper, specimens, before="out_units")
-def predict(
-    data: Annotated[
-        str | None, Argument(metavar="[DATA]", help="A table; without one, --set gives a specimen.")
-    ] = None,
-    model: o.Model = None,
-    formula: o.Formula = None,
-    calibration: o.Calibration = None,
-    study: o.Study = None,
-    factors: o.Factors = "published",
-    out_units: o.OutUnits = None,
-    out: o.OutTable = o.DEFAULT_OUT,
-    json: o.Json = False,
-    **shared: Any,
-) -> None:
+@o.taking(
+    o.argument("data", "[DATA]", "A table; without one, --set gives a specimen.", default=None),
+    o.MODEL,
+    FORMULA,
+    o.CALIBRATION,
+    o.option("study", "NAME", "Predict for this laboratory of the calibration."),
+    o.FACTORS,
+    *o.READING_SPECIMENS,
+    OUT_UNITS,
+    o.OUT_TABLE,
+    o.JSON,
+)
+def predict(data: str | None, calibration: str | None, out: Path, json: bool, **given: Any) -> None:
     """Predict new specimens, from a calibration or a published model."""
     with io.working():
         from confit.jobs.predict import job as workflow
@@ -230,8 +200,11 @@ def predict(
         from confit.reporting.table_files import write_table
         from confit.results.json_format import to_json
 
-        predictor = choose_predictor(model, calibration, factors, formula)
-        found = workflow.predict(data, predictor, *o.reading_settings(shared), study, out_units)
+        predictor = choose_predictor(
+            given["model"], calibration, given["factors"], given["formula"]
+        )
+        reading = o.reading_settings(o.among(given, o.READING_SPECIMENS))
+        found = workflow.predict(data, predictor, *reading, given["study"], given["out_units"])
         written = write_table(out, "predictions", found.columns(), [data, calibration])
     io.tell_reading(found.tables, found.dropped)
     io.show(json, to_json(found) if json else None, prediction_text(found))

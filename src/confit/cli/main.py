@@ -29,15 +29,8 @@ def _group(text: str) -> typer.Typer:
 app = _group("Fit empirical concrete-confinement models to test data.")
 curve = _group("Draw a model's stress-strain curve, or work with measured ones.")
 for command in (
-    *(
-        browsing.app,
-        fitting.reproduce,
-        fitting.fit,
-        fitting.predict,
-        fitting.compare,
-        fitting.propose,
-        fitting.audit,
-    ),
+    *(browsing.app, fitting.reproduce, fitting.fit, fitting.predict),
+    *(fitting.compare, fitting.propose, fitting.audit),
     *(browsing.inspect, browsing.show, browsing.template, curves.section, curves.export),
 ):
     app.command()(command)

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from confit.arrays import Array
-from confit.curves.records import REMOVE_SEATING, MeasuredCurve, rows_left_out, runs_of
+from confit.curves.records import REMOVE_SEATING, MeasuredCurve, rows_left_out
 from confit.findings import IN_KN, Amount, FitError, Kind, Setting, joined, kind_of
 from confit.jobs.fit.job import run
 from confit.mechanics.curves import popovics
 from confit.models.sources.hussain2005_collars import REFERENCE_MODULUS
 from confit.results.fit import Fit
-from confit.results.out_units import units_of, worded_in
+from confit.results.out_units import units_for, worded_in
 from confit.results.reading import DroppedRow
 from confit.results.recipe import make_recipe
 from confit.tables.table import Provenance
+from confit.units import ShownUnits
 
 LAWS = ("popovics", "hussain2005-6.4", "ramberg-osgood")
 MOST_POINTS = 10_000  # more add nothing to three coefficients, and swamp the report
@@ -31,7 +32,7 @@ def fit_curve(
     """Fit a curve law through the same path as any other model. `command` would repeat it."""
     if law not in LAWS:
         raise Kind.SETTING.error(Setting("model"), f" must be one of {', '.join(LAWS)}.")
-    curve, source = record.curve, record.selection.sources[0]
+    curve, source = record.curve, record.source
     kept, unfit = _rows_for(law, record)
     notes = [*curve.notes, *(rows_left_out(rows, why) for why, rows in unfit.items())]
     strain, stress, rows = curve.strain[kept], curve.stress[kept], record.rows[kept]
@@ -53,9 +54,9 @@ def fit_curve(
     if strain.max() > 1:  # the reader lets this pass only if the user gave its unit
         settings["units"] = {"strain": "1"}
     fit = _fitted(frame, settings, record.seating)
-    dropped = [*record.selection.dropped, *_entries(record.left_out | unfit, source.name)]
-    fit = replace(fit, data=replace(fit.data, tables=(source,)))
-    notes += _coefficients_as_shown(fit)
+    dropped = [*record.dropped, *_entries(record.left_out | unfit, source.name)]
+    units = units_for(fit.recipe.out_units, [source], fit.outputs)
+    notes += _coefficients_as_shown(fit, units)
     fit = replace(
         fit,
         data=replace(fit.data, tables=(replace(source, notes=tuple(notes)),)),
@@ -63,12 +64,11 @@ def fit_curve(
         warnings=tuple(dict.fromkeys([*curve.warnings, *fit.warnings])),
         command=tuple(command),
     )
-    return worded_in(units_of(fit), fit)
+    return worded_in(units, fit)
 
 
-def _coefficients_as_shown(fit: Fit) -> list[str]:
+def _coefficients_as_shown(fit: Fit, units: ShownUnits | None) -> list[str]:
     """Coefficients stay in MPa, but a law's are a strength and a modulus, to be read in ksi too."""
-    units = units_of(fit)
     if units is None or units.of("MPa")[0] == 1:
         return []
     stresses = [
@@ -99,12 +99,9 @@ def _entries(left_out: dict[str, Array], table: str) -> list[DroppedRow]:
         if len(rows) <= MOST_POINTS:
             entries += [DroppedRow(row=row, reason=why, table=table) for row in rows.tolist()]
             continue
-        entries += [
-            DroppedRow(
-                row=first, reason=kind_of(why)(why, f" (through to row {last})"), table=table
-            )
-            for first, last in runs_of(rows)
-        ]
+        for each in np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1):
+            reason = kind_of(why)(why, f" (through to row {each[-1]})")
+            entries.append(DroppedRow(row=int(each[0]), reason=reason, table=table))
     return entries
 
 

@@ -7,10 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from confit.curves.inputs import Inputs, names_taken, on_geometry, with_assumed_curve
-from confit.curves.model_curves import MAX_STRAIN, check_concrete, drawn
+from confit.curves.model_curves import (
+    MAX_STRAIN,
+    Inputs,
+    check_concrete,
+    drawn,
+    names_taken,
+    on_geometry,
+    with_assumed_curve,
+)
 from confit.curves.peaks import by_file, headed, peak_table, specimen_name
-from confit.curves.records import MeasuredCurve, whole_curve
+from confit.curves.records import MeasuredCurve
 from confit.findings import Blank, InputError, Kind, Setting, kind_of, settings_in
 from confit.jobs.predict.as_calibrated import calibrated_naming, check_units
 from confit.jobs.predict.predictor import Predictor, choose_predictor
@@ -49,7 +56,7 @@ def compare_curves(
     predictors: Mapping[str, Predictor],
     *,
     constants: Inputs,
-    from_name: Sequence[str] = (),
+    from_name: Sequence[str] | str | None = None,
     specimens: Any = None,
     label: str | None = None,
     max_strain: float | None = None,
@@ -65,7 +72,7 @@ def compare_curves(
         typed[row.specimen] = {**constants, **{k: f"{v} {u}" if u else v for k, u, v in numbers}}
     rows = None if specimens is None else SpecimenRows(specimens, label, names)
     notes, warnings = list(peaks.notes), [*peaks.warnings, *(rows.warnings if rows else ())]
-    measured = dict(zip(names, map(whole_curve, records.values()), strict=True))
+    measured = {specimen_name(path): record.whole_curve for path, record in records.items()}
     curves: dict[str, list[PredictedCurve]] = {name: [] for name in names}
     taken: set[str] = set()
     for title, predictor in predictors.items():

@@ -1,6 +1,6 @@
 """A testing machine's export, or any two columns, as a curve that is positive when loaded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,17 +12,20 @@ from confit.curves.signals import Fate, early_rise, fates, find_toe, noise, smoo
 from confit.findings import Amount, Blank, Finding, Kind, Part, Setting, kind_of
 from confit.mechanics.curves import Curve
 from confit.mechanics.measured import loading_envelope
-from confit.prose import counted, listed
-from confit.results.reading import TableRead
+from confit.prose import counted, runs
+from confit.results.out_units import units_for
+from confit.results.reading import DroppedRow, TableRead, VariableRead
 from confit.specimens.columns import Naming
 from confit.specimens.conversion import measure
-from confit.specimens.selection import Selection
 from confit.specimens.sheet import use_table
+from confit.tables.cells import read_number
 from confit.tables.opening import ReadOptions, open_tables
+from confit.units import ShownUnits, parse_unit
 
 LARGEST_STRAIN = 0.8
 LARGEST_STRESS = 7000  # MPa: no fibre is stronger
 REMOVE_SEATING = Setting("remove_seating")
+_OF_MODULI = 1000  # MPa: nobody wants a stress in GPa for having typed a modulus so
 _REASONS = {
     Fate.BEFORE_RESET: "before the gauge was reset, ahead of loading",
     Fate.SPIKE: "a passing leap in the readings",
@@ -39,7 +42,8 @@ class MeasuredCurve(NamedTuple):
 
     curve: Curve
     rows: Array
-    selection: Selection
+    source: TableRead
+    dropped: list[DroppedRow]  # the rows that are no readings, or do not pass the filter
     left_out: dict[str, Array]  # the other rows that pass the filter, by reason
     # Over every row with a stress: an extensometer is often taken off before the peak.
     largest_stress: float
@@ -48,6 +52,14 @@ class MeasuredCurve(NamedTuple):
     failed: bool  # whether it was cut at a sudden failure
     seating: bool  # whether it seems to have seating, still in it
     from_origin: bool  # whether the origin stands for rows of seating that were removed
+
+    @property
+    def whole_curve(self) -> Curve:
+        """With the straight line from the origin that takes the place of any seating."""
+        curve = self.curve
+        if not self.from_origin:
+            return curve
+        return replace(curve, strain=np.append(0, curve.strain), stress=np.append(0, curve.stress))
 
 
 def tabulated_curve(data: Any) -> Curve:
@@ -146,7 +158,8 @@ def read_measured(
     return MeasuredCurve(
         curve=_curve(strain[kept], stress[kept], channels),
         rows=rows[kept],
-        selection=channels.selection,
+        source=channels.selection.sources[0],
+        dropped=channels.selection.dropped,
         left_out=left_out,
         largest_stress=largest,
         peak_has_strain=peak_has_strain,
@@ -157,18 +170,10 @@ def read_measured(
     )
 
 
-def whole_curve(record: MeasuredCurve) -> Curve:
-    """With the straight line from the origin that takes the place of any seating."""
-    curve = record.curve
-    if not record.from_origin:
-        return curve
-    return replace(curve, strain=np.append(0, curve.strain), stress=np.append(0, curve.stress))
-
-
 def read_envelope(data: Any, **settings: Any) -> MeasuredCurve:
     """Any two columns, with only the points at which the first advances."""
     record = read_measured(data, any_axes=True, **settings)
-    curve, kept = whole_curve(record), record.curve
+    curve, kept = record.whole_curve, record.curve
     # In a noisy record the points that advance are those that err upwards.
     if (np.diff(kept.strain) < 0).any():
         strain, stress, width = smoothed(kept.strain, kept.stress)
@@ -179,16 +184,42 @@ def read_envelope(data: Any, **settings: Any) -> MeasuredCurve:
     return record._replace(curve=loading_envelope(curve))
 
 
-def runs_of(rows: Array) -> list[tuple[int, int]]:
-    """The first and last of each run of consecutive rows."""
-    breaks = np.flatnonzero(np.diff(rows) != 1)
-    firsts, lasts = rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]
-    return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
+def units_for_records(
+    choice: str | None, records: Iterable[MeasuredCurve], typed: Mapping[str, Any]
+) -> ShownUnits | None:
+    """What `out_units` stands for. Some of the inputs and settings, `typed`, may carry units."""
+    return units_for_curves(choice, [each.source for each in records], typed)
+
+
+def units_for_curves(
+    choice: str | None, sources: list[TableRead], typed: Mapping[str, Any]
+) -> ShownUnits | None:
+    """For "input", those of the files; if they state none, those typed; and else SI."""
+    if not any(each.unit and each.converted_to for source in sources for each in source.columns):
+        columns = tuple(filter(None, map(_as_read, typed, typed.values())))
+        sources = [TableRead(name="", title="", source="", columns=columns, notes=(), errata=())]
+    units = units_for(choice, sources, ("stress", "force"))
+    # One unit for each dimension, and strains as fractions, so that curves can be set side by side.
+    return units and ShownUnits(units.by_dimension, {})
+
+
+def _as_read(name: str, given: Any) -> VariableRead | None:
+    reading = read_number(given.strip()) if isinstance(given, str) else None
+    unit = parse_unit(reading.unit) if reading and reading.unit else None
+    if not (reading and unit) or (unit.internal == "MPa" and unit.factor >= _OF_MODULI):
+        return None
+    return VariableRead(
+        name=name,
+        heading=None,
+        formula=None,
+        unit=reading.unit,
+        converted_to=unit.internal,
+        origin="set",
+    )
 
 
 def rows_left_out(rows: Array, reason: str) -> Finding:
-    spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs_of(rows)]
-    count = f"{counted(len(rows), 'row')} left out ({listed(spans)}): "
+    count = f"{counted(len(rows), 'row')} left out ({runs(rows.tolist(), 6)}): "
     return kind_of(reason)(count, reason, ".", rows=rows.tolist())
 
 

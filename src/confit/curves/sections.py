@@ -102,15 +102,15 @@ def axial_load(given: Measure, bare: float = 1.0) -> float:
     return measure(Setting("axial"), given, "N", -1e13, 1e13, bare)
 
 
-def steel_curve(fy: Measure | None, es: Measure | None, esu: Measure | None, table: Any) -> Curve:
-    if (fy is None) == (table is None):
+def steel_curve(fy: Measure | None, es: Measure | None, esu: Measure | None, steel: Any) -> Curve:
+    if (fy is None) == (steel is None):
         either = Setting("fy", value=Blank("MPA")), " or ", Setting("steel", value=Blank("FILE"))
         raise Kind.SETTING.error("Give the bars either ", *either, ".")
     if fy is None:
         if es is not None or esu is not None:
             whole = " is the bars' whole curve. Leave out "
             raise Kind.SETTING.error(Setting("steel"), whole, _ES, " and ", _ESU, ".")
-        return tabulated_curve(table)
+        return tabulated_curve(steel)
     return elastic_plastic(
         measure(Setting("fy"), fy, "MPa", 120, 4000),
         measure(_ES, 200_000 if es is None else es, "MPa", 20_000, 500_000),
@@ -134,7 +134,7 @@ def section_shape(
     width: Measure | None,
     depth: Measure | None,
     diameter: Measure | None,
-    layers: Sequence[Measures],
+    layers: Sequence[Measures] | None,
     ring: Measures | None,
 ) -> Section:
     width, depth, diameter = (
@@ -144,7 +144,7 @@ def section_shape(
     height = diameter or depth
     if not height or (width is None) != (depth is None) or (diameter is None) == (depth is None):
         raise Kind.SETTING.error("Give either ", _WIDTH, " and ", _DEPTH, ", or ", _DIAMETER, ".")
-    pairs = [_parts(_LAYERS, each, "DEPTH:AREA") for each in layers]
+    pairs = [_parts(_LAYERS, each, "DEPTH:AREA") for each in (() if layers is None else layers)]
     depths, areas = np.array(pairs).reshape(-1, 2).T
     if ring is not None:
         bars, bar_diameter, cover = _parts(_RING, ring, "BARS:DIAMETER:COVER")
