@@ -24,23 +24,8 @@ _BREAK = re.compile(
     rf"|(?<=[a-z]{{3}})(?=[A-Z][a-z]{{2}})|(?<=[{_HAN}])(?![{_HAN}])|(?<![{_HAN}])(?=[{_HAN}])"
 )
 _CHANNEL = re.compile(r"^(ch|channel|kanal)\.? ?[0-9]+\W+(?=\w)", re.IGNORECASE)
-_ENDINGS = {
-    "e",
-    "en",
-    "er",
-    "es",
-    "em",
-    "i",
-    "u",
-    "si",
-    "su",
-    "in",
-    "un",
-    "nin",
-    "nun",
-    "ki",
-    "ndaki",
-}
+_ENDINGS = {"e", "en", "er", "es", "em"}  # of German words
+_ENDINGS |= {"i", "u", "si", "su", "in", "un", "nin", "nun", "ki", "ndaki"}  # and of Turkish ones
 _LONGEST_COMPOUND = 40
 
 

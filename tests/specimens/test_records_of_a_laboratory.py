@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import confit
 from confit import InputError
-from confit.specimens.bar_marks import read_bar_mark
+from confit.specimens.other_forms import read_bar_mark
 
 FL = np.array([0, 0, 2, 4, 6, 0, 0, 3, 5, 8.0])
 FCO = np.repeat([30.0, 50.0], 5)

@@ -96,8 +96,8 @@ class Evidence:
             return np.full(len(self.given[self.equation.output]), np.nan)
         return np.broadcast_to(predicted, len(self.tests))
 
-    def refit(self, fit: Estimate) -> dict[str, float]:
-        """Roughly the coefficients that `fit` would have had with these values."""
+    def refitted(self, fit: Estimate) -> Array:
+        """Roughly the predictions that `fit` would have made, had it been given these values."""
         values = {name: self.values[name] for name in self.equation.variables}
         measured = measured_side(self.equation, values, fit.problem.residual)
         problem = replace(fit.problem, values=values, measured=measured)
@@ -105,4 +105,4 @@ class Evidence:
         theta = min(plain_starts(problem, fit.theta), key=problem.cost)
         if problem.cost(theta) < np.inf:
             theta = solve(problem, theta, _TRIAL_EVALUATIONS).theta
-        return {**problem.fixed, **dict(zip(problem.free, theta, strict=True))}
+        return self.predict({**problem.fixed, **dict(zip(problem.free, theta, strict=True))})

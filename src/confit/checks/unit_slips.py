@@ -12,6 +12,8 @@ from confit.findings import UNIT, Blank, Finding, Kind, Part, Setting, joined
 from confit.fitting.estimate import Estimate
 from confit.inference.statistics import accuracy, ratios
 from confit.results.reading import VariableRead
+from confit.specimens.questions import without_rows
+from confit.specimens.sample import Sample
 from confit.units import parse_unit
 
 # What a bare column may be in, by its internal unit, the likeliest first.
@@ -47,6 +49,9 @@ FACTORS = {
 NEAR_A_FACTOR = 0.12
 NOTABLE_ERROR = 0.15  # no slip of a unit leaves less than this
 FAR = 3  # times the published prediction
+_APART = np.log(1.5)  # from the other studies, in test/predicted
+_NEAR = np.log(1.25)
+_ANY_UNIT = Setting("units", Blank("NAME"), UNIT)
 
 
 class Reading(NamedTuple):
@@ -128,10 +133,13 @@ def _log_error(tests: Array, predicted: Array) -> float:
     return float(np.median(np.where(ratio > 0, np.abs(np.log(ratio)), np.inf)))
 
 
+def _published(evidence: Evidence) -> dict[str, float]:
+    return {k: v for k, v in evidence.equation.coefficients.items() if v is not None}
+
+
 def against_published(evidence: Evidence, published: Array) -> str | None:
     """The unit with which the published equation would agree with tests that it now misses."""
-    coefficients = {k: v for k, v in evidence.equation.coefficients.items() if v is not None}
-    error = _log_error(evidence.tests, published)
+    coefficients, error = _published(evidence), _log_error(evidence.tests, published)
     if error < NOTABLE_ERROR or len(coefficients) < len(evidence.equation.coefficients):
         return None
     readings = _best_readings(
@@ -168,19 +176,19 @@ def against_the_mean(evidence: Evidence, fit: Estimate, predicted: Array) -> str
         enough = min(error / 4, _relative_rmse(tests, np.full(len(tests), tests.mean())))
         readings = _best_readings(
             evidence,
-            lambda trial: _relative_rmse(trial.tests, trial.predict(trial.refit(fit))),
+            lambda trial: _relative_rmse(trial.tests, trial.refitted(fit)),
             enough=max(enough, min(error / 10, NOTABLE_ERROR)),
         )
     how = "far worse than the plain mean of the tests does" if hopeless else "poorly"
     finding = f"The fitted equation predicts {output} {how} (R² = {_rounded(r2)})."
     if readings and (trial := evidence.times(readings[0].column.name, readings[0].factor)):
-        mended = accuracy(trial.tests, trial.predict(trial.refit(fit))).r2
+        mended = accuracy(trial.tests, trial.refitted(fit)).r2
         return _remedy(finding, readings, f"R² is {_rounded(mended or 0)}")
     if not hopeless:
         return None
     return Kind.UNIT(
         f"{finding} Do not use it as it is. Check that each column is the right one, its unit (",
-        Setting("units", Blank("NAME"), UNIT),
+        _ANY_UNIT,
         "), and any number or limit that the equation is held to.",
     )
 
@@ -201,13 +209,51 @@ def coefficients_off_by_a_unit(evidence: Evidence, fit: Estimate) -> list[str]:
         for factor, units in FACTORS.items():
             if abs(np.log(ratio / factor)) < NEAR_A_FACTOR:
                 times = f"{ratio:.3g} times" if value / published > 1 else f"1/{ratio:.3g} of"
-                found.append(
-                    Kind.UNIT(
-                        f"{name} = {value:.3g} is {times} its published value, close to the "
-                        f"factor of {factor:g} between {units}. Check the columns' units, "
-                        "and correct one with ",
-                        Setting("units", Blank("NAME"), UNIT),
-                        ".",
-                    )
+                problem = (
+                    f"{name} = {value:.3g} is {times} its published value, close to the factor of "
+                    f"{factor:g} between {units}. Check the columns' units, and correct one with "
                 )
+                found.append(Kind.UNIT(problem, _ANY_UNIT, "."))
     return found
+
+
+def studies_off_by_a_unit(sample: Sample, evidence: Evidence, published: Array) -> list[str]:
+    """A study far from the others, which one column times a unit's factor would bring into line."""
+    groups, logs = sample.groups, np.log(sample.tests / published)
+    is_comparable = not sample.model.mechanics and np.isfinite(logs).all()
+    if groups is None or len(set(groups)) < 3 or not is_comparable:
+        return []
+    names, index = np.unique(groups.astype(str), return_inverse=True)
+    typical, found = np.nanmedian(logs), list[str]()
+    for k, study in enumerate(names):
+        own = index == k
+        if not abs(offset := np.nanmedian(logs[own]) - typical) > _APART / 2:
+            continue
+        if best := min(_slips_of_a_study(evidence, own, typical, offset), default=None):
+            _, name, factor, size = best
+            rows = sample.selection.rows[sample.kept][own].tolist()
+            problem = (
+                f"The tests of {study} are {np.exp(offset):.3g} times what the other studies "
+                f"suggest, and would agree if their {name} were {size:g} times "
+                f"{'larger' if factor > 1 else 'smaller'}, as between {FACTORS[size]}. Correct the "
+                "cells, or leave the study out with "
+            )
+            found.append(Kind.UNIT(problem, without_rows(rows), ".", rows=rows, columns=[name]))
+    return found
+
+
+def _slips_of_a_study(
+    evidence: Evidence, own: Array, typical: float, offset: float
+) -> Iterator[tuple[float, str, float, float]]:
+    """Each slip that would explain the offset: what it leaves, its variable, factor and size."""
+    sizes = {factor: size for size in FACTORS for factor in (size, 1 / size)}
+    for name, values in evidence.given.items():
+        gap = np.log(np.median(values[~own]) / np.median(values[own]))
+        for factor, size in sizes.items():
+            # The result may be anywhere, but an input must come nearer to the others'.
+            is_nearer = abs(gap - np.log(factor)) < min(abs(gap), np.log(3))
+            may_slip = is_nearer or name == evidence.equation.output
+            if may_slip and (trial := evidence.take(own).times(name, factor)):
+                left = np.median(np.log(trial.tests / trial.predict(_published(trial)))) - typical
+                if abs(left) < min(_NEAR, abs(offset) / 3):
+                    yield abs(left) + abs(gap - np.log(factor)) / 10, name, factor, size

@@ -20,6 +20,16 @@ LEVEL = 0.01  # shared among all the columns tried
 # A product fits no number of its own, so chance seldom gives it the right size as well.
 PRODUCT_LEVEL = 0.02
 NEGLIGIBLE_MISFIT = 0.02
+MOST_LAYERS = 20
+MOST_LABELS = 12
+FILLED = " filled"  # no label starts with a space
+_RESULT_WORDS = re.compile(
+    r"strain|peak|ultimate|fail|mode|rupture|crack|ductil|energy|tough|gain|increase|enhance"
+    r"|pred|calc|theor|model|error|resid|diff|deviat|mean|average|remark|comment|note|observ"
+    r"|displace|deflect|capacity|应变|峰值|极限|破坏|计算|误差|备注"
+    r"|^(?:fc[cu]|ec[cu])|^(?:eu|[pn](?:u|ult|max)|cov|sd|std)$|(?:exp|test|fem?|fea)(?:$|/)"
+)
+_SERIAL_WORDS = {"", "no", "nr", "num", "number", "sn", "row", "index", "test", "序号", "编号"}
 
 
 class Candidate(NamedTuple):
@@ -73,7 +83,8 @@ def unused_column(
     heading, share = best.column.heading, min(best.share, 0.99)
     return Kind.DOUBT(
         f'The column "{heading}" is not used, but it explains {share:.0%} of the misfit',
-        *remedy(best.column, best.multiplies, evidence, grouped=groups is not None),
+        *_remedy(best, evidence, grouped=groups is not None),
+        ".",
         columns=[heading],
     ).for_a_paper(
         f'the variable "{heading}", which the equation lacks, explains {share:.0%} of the misfit'
@@ -164,7 +175,7 @@ def _product(
     shares = {}
     for name in _multiplicands(evidence):
         if trial := evidence.times(name, column.values[few]):
-            after = (trial.tests - trial.predict(trial.refit(fit))) / misfit.scale[rows]
+            after = (trial.tests - trial.refitted(fit)) / misfit.scale[rows]
             shares[name] = np.nan_to_num(1 - (after @ after) / (before @ before))
     if not shares or len(rows) - rank < 3:
         return None
@@ -182,23 +193,10 @@ def _multiplicands(evidence: Evidence) -> list[str]:
     return sorted(names, key=lambda name: (name not in assumed, not name.startswith("t")))
 
 
-MOST_LAYERS = 20
-MOST_LABELS = 12
-FILLED = " filled"  # no label starts with a space
-_RESULT_WORDS = re.compile(
-    r"strain|peak|ultimate|fail|mode|rupture|crack|ductil|energy|tough|gain|increase|enhance"
-    r"|pred|calc|theor|model|error|resid|diff|deviat|mean|average|remark|comment|note|observ"
-    r"|displace|deflect|capacity|应变|峰值|极限|破坏|计算|误差|备注"
-    r"|^(?:fc[cu]|ec[cu])|^(?:eu|[pn](?:u|ult|max)|cov|sd|std)$|(?:exp|test|fem?|fea)(?:$|/)"
-)
-_SERIAL_WORDS = {"", "no", "nr", "num", "number", "sn", "row", "index", "test", "序号", "编号"}
-
-
 def candidates(unused: Mapping[str, Array], evidence: Evidence) -> Iterator[Candidate]:
     for heading, values in unused.items():
         name, written = split_unit(heading)
         unit = parse_unit(written) if written else None
-        internal = unit.internal if unit else None
         key = spelling(name)
         if names_specimen(name) or key in _SERIAL_WORDS or _RESULT_WORDS.search(key):
             continue
@@ -209,7 +207,7 @@ def candidates(unused: Mapping[str, Array], evidence: Evidence) -> Iterator[Cand
         elif 4 * np.isfinite(values).sum() < 3 * len(values):  # as a corner radius, for prisms only
             yield from _labels(heading, np.where(np.isfinite(values), FILLED, ""))
         else:
-            yield from _numbers(heading, values, internal, evidence)
+            yield from _numbers(heading, values, unit.internal if unit else None, evidence)
 
 
 def _labels(heading: str, labels: Array) -> Iterator[Candidate]:
@@ -267,30 +265,19 @@ def _like_a_result(values: Array, evidence: Evidence) -> bool:
     )
 
 
-def remedy(
-    column: Candidate, multiplies: Sequence[str], evidence: Evidence, grouped: bool
-) -> list[Part]:
-    """The rest of a sentence that ends "… explains 90% of the misfit"."""
-    if multiplies:
-        return [*_as_a_factor(column.heading, multiplies, evidence), "."]
+def _remedy(found: Explanation, evidence: Evidence, grouped: bool) -> tuple[Part, ...]:
+    """What follows "… explains 90% of the misfit", up to the last full stop."""
+    column = found.column
+    if found.multiplies:
+        return _as_a_factor(column.heading, found.multiplies, evidence)
     if names_study(column.heading) and not grouped:
         group = Setting("group", value=column.heading, quoted=True)
-        return [": the studies differ. Allow for that with ", group, "."]
+        return ": the studies differ. Allow for that with ", group
     if column.kind == "label":
-        return [*_as_kinds(column), "."]
+        return _as_kinds(column)
     mix = ", so the coefficients hold only for this mix of its values. Bring it into a "
-    end = (
-        ". If it is itself a result of the test, ignore this."
-        if column.kind == "measurement"
-        else "."
-    )
-    return [
-        mix,
-        Setting("formula"),
-        ", or fit like specimens together with ",
-        Setting("where"),
-        end,
-    ]
+    end = ". If it is itself a result of the test, ignore this" * (column.kind == "measurement")
+    return mix, Setting("formula"), ", or fit like specimens together with ", Setting("where"), end
 
 
 def _as_kinds(column: Candidate) -> tuple[str, Setting]:
@@ -316,10 +303,8 @@ def _as_a_factor(
     own = f"({read.formula})" if read and read.formula else _as_name(name)
     alike = f" (or {listed(others)})" if others and model.name == "formula" else ""
     product = Setting("derived", name, f"{own}*{_as_name(heading)}")
-    return (
-        f" if it multiplies {name}{alike}, as a count of layers would. If it does, give ",
-        product,
-    )
+    finding = f" if it multiplies {name}{alike}, as a count of layers would"
+    return f"{finding}. If it does, give ", product
 
 
 def _as_name(heading: str) -> str:

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
-from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import InputError, Kind, Retry, Setting
 from confit.models.quantities import Quantity
-from confit.specimens.conversion import Converted, convert
+from confit.specimens.conversion import Constant, Variable, convert
 from confit.specimens.headings import (
     RESULTS,
     Claim,
@@ -31,10 +30,9 @@ from confit.tables.headings import names_study, split_unit
 from confit.tables.table import Table
 from confit.vocabulary import spelling
 
-# A number in N, mm and MPa, or text with a unit; or one of those for each row.
-Constant: TypeAlias = float | str | Sequence[float | str]
-# Each other reading of a sheet that is tried would convert the same columns again.
-_CONVERTED: WeakKeyDictionary[Column, dict[object, Converted]] = WeakKeyDictionary()
+# Each other reading of a sheet that is tried would convert the same columns again. These variables
+# do not name their column, which would keep it alive.
+_CONVERTED: WeakKeyDictionary[Column, dict[object, Variable]] = WeakKeyDictionary()
 _ROLES = {"measured": 2, "plain": 1, "nominal": 0}  # a column of any other role is no input
 
 
@@ -68,8 +66,8 @@ class Columns:
         self.about = {column: describe(column) for column in table.columns}
         self.named = {key: self.headed(text, key) for key, text in naming.columns.items()}
         self.ignored = [self.headed(text, "it") for text in naming.ignore]
-        units = [table.units_column(column) for column in table.columns]
-        self.of_units = set(filter(None, units))
+        self.heeded = [column for column in table.columns if column not in self.ignored]
+        self.of_units = set(filter(None, map(table.units_column, table.columns)))
         self.confinement = self._confinement()
         self.notes: dict[str, str] = {}  # by quantity, where its heading left some doubt
         self.holding = self._assigned()
@@ -158,9 +156,8 @@ class Columns:
         if name == "fc" and name not in self.holding:
             own = [c for c in self.could_hold("fco") if spelling(c.name) == name]
             best = self.holding.get("fco", ())
-            if own and not any(self.about[column].role == "measured" for column in best):
-                return self._only(own, name)
-            return self._only(best, name)
+            is_measured = any(self.about[column].role == "measured" for column in best)
+            return self._only(own if own and not is_measured else best, name)
         if name == "fco" and "fc" in self.named and name not in self.named:
             return self._only(self.holding.get(name) or [self.named["fc"]], name)
         found = self.holding.get(name)
@@ -181,7 +178,7 @@ class Columns:
             return self._only(exact, name)
         if re.fullmatch("(col)?[0-9]+", name) and 0 < int(name.strip("col")) <= len(columns):
             return columns[int(name.strip("col")) - 1]
-        free = [c for c in columns if c not in self.named.values() and c not in self.ignored]
+        free = [column for column in self.heeded if column not in self.named.values()]
         alike = {c: likeness(c, term) for c in free if quantity or not vocabulary_name(name)}
         alike |= {c: Likeness.SYNONYM for c in free if name == "study" and names_study(c.name)}
         for column in columns:
@@ -259,18 +256,19 @@ class Columns:
             (k for k in (name, *keys) if k in keys and spelling(k) in own and k not in others), None
         )
 
-    def converted(self, column: Column, name: str, wanted: str | None) -> Converted:
+    def read(self, column: Column, name: str, wanted: str | None) -> Variable:
         """The column's numbers in the internal unit `wanted`, or in whichever suits."""
         known, units = _CONVERTED.setdefault(column, {}), self.naming.units
         own = self.unit_key(column, name)
         key = name, wanted, own, *units.items()
         if key not in known:
             known[key] = convert(self.table, column, name, wanted, own, units)
-        return known[key]
+        notes = [*known[key].notes, *filter(None, [self.notes.get(name)])]
+        return replace(known[key], column=column, notes=notes)
 
     def numbers(self, name: str, column: Column | None = None) -> Array:
         """A quantity's column in internal units; NaN where there is none, or it is in doubt."""
         if column := column or self.first(name):
             with suppress(InputError):
-                return self.converted(column, name, entry(name)["unit"]).values
+                return self.read(column, name, entry(name)["unit"]).values
         return np.full(len(self.table.rows), np.nan)

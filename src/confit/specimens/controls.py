@@ -10,7 +10,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import Amount, Blank, Kind, Retry, Setting
 from confit.prose import row_runs
-from confit.specimens.plausibility import Remarks
+from confit.specimens.questions import Remarks
 from confit.specimens.values import Values, Variable
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen, names_study
@@ -45,9 +45,8 @@ class Controls:
     def _stated_by_class(self, name: str) -> bool:
         columns = self.recorded.columns
         column = None if {"fc", "fco"} & columns.naming.given else columns.first("fco")
-        return UNCONFINED[name] == "fcc" and bool(
-            column and columns.about[column].role == "nominal"
-        )
+        is_class = column is not None and columns.about[column].role == "nominal"
+        return is_class and UNCONFINED[name] == "fcc"
 
     def result(self, name: str) -> Array:
         found = np.full(len(self.rows), np.nan)
@@ -59,25 +58,22 @@ class Controls:
         """The mean of each batch's controls, for the rows that have no measured value."""
         if name not in UNCONFINED or (found and found.origin == "set"):
             return None
-        is_stated = found is not None and not self._stated_by_class(name)
-        needy = ~self.rows
-        if found and is_stated:
-            needy &= np.isin(np.arange(len(needy)), found.blanks)
+        stated, needy = None if self._stated_by_class(name) else found, ~self.rows
+        if stated:
+            needy &= np.isin(np.arange(len(needy)), stated.blanks)
         if not needy.any() or not np.isfinite(self.result(name)[self.rows]).any():
             return None
         means = self._means(name, needy)
-        if found and is_stated:
-            filled = found.filled(needy, means)
-            return replace(
-                filled, parts=found.parts, consulted=[means], notes=[*found.notes, *means.notes]
-            )
-        return means
+        if not stated:
+            return means
+        filled, notes = stated.filled(needy, means), [*stated.notes, *means.notes]
+        return replace(filled, parts=stated.parts, consulted=[means], notes=notes)
 
     @cached_property
     def batches(self) -> Array:
-        if list(self.recorded.naming.batch) == ["all"]:
-            return np.full(len(self.rows), "", dtype=object)
-        return _batches(self)
+        """Each row's batch; all are "" if the table shows one."""
+        parts = _labels_of_batches(self) or [np.full(len(self.rows), "")]
+        return np.array([" ".join(row) for row in zip(*parts, strict=True)], dtype=object)
 
     def _means(self, name: str, needy: Array) -> Variable:
         table, results = self.recorded.table, self.result(name)
@@ -89,10 +85,9 @@ class Controls:
             if (own & self.passing).any():  # "layers > 0" is no verdict on the controls
                 own &= self.passing
             if not own.any():
-                why = Kind.MISSING(
-                    f'batch "{batch}" has no control that gives {name}', columns=[name]
-                )
-                reasons |= dict.fromkeys(np.flatnonzero(members).tolist(), why)
+                why = f'batch "{batch}" has no control that gives {name}'
+                reason = Kind.MISSING(why, columns=[name])
+                reasons |= dict.fromkeys(np.flatnonzero(members).tolist(), reason)
                 continue
             means[members] = mean = results[own].mean()
             if len(rows := table.rows[members & needy]):
@@ -180,10 +175,8 @@ def _look_unconfined(recorded: Values) -> Array:
     if len(measures) > 1 or not unrecorded.any():
         return np.asarray(none | unrecorded)
     for column in recorded.table.columns:
-        is_label = (column.is_text and not names_study(column.name)) or "series" in words(
-            column.name
-        )
-        if is_label or column in measures:
+        is_label = column.is_text and not names_study(column.name)
+        if is_label or "series" in words(column.name) or column in measures:
             marks = {"-", "–", "—"} if column in measures else set()
             marked = [x for x in set(column.labels) if x in marks or _says_unconfined(x)]
             none |= unrecorded & np.isin(column.labels, marked)
@@ -213,20 +206,18 @@ def _blocks(table: Table) -> Array:
     return np.array([f"block {k + 1}" for k in block], dtype=object)
 
 
-def _batches(found: Controls) -> Array:
-    """Each row's batch; all are "" if the table shows one."""
+def _labels_of_batches(found: Controls) -> list[Array]:
+    """The sets of labels that together name each row's batch; none if there is one batch."""
     table, columns, controls = found.recorded.table, found.recorded.columns, found.rows
-    if names := columns.naming.batch:
-        parts = [_labels(columns.headed(name, "the batch")) for name in names]
-        return np.array([" ".join(row) for row in zip(*parts, strict=True)], dtype=object)
+    if names := list(columns.naming.batch):
+        return [] if names == ["all"] else [_labels(columns.headed(n, "the batch")) for n in names]
     grouping = [columns.called(name) for name in found.group]
     grouping += [c for c in columns.could_hold("fco") if columns.about[c].role == "nominal"]
     parts = []
     for column in table.columns:
-        labels = _labels(column) if column.is_text or len(table.rows) < 100_000 else None
-        if labels is None:
+        if not column.is_text and len(table.rows) >= 100_000:
             continue
-        said = words(column.name)
+        labels, said = _labels(column), words(column.name)
         # A laboratory never shares another's controls, though a series of one laboratory may.
         own_concrete = (
             said & {"batch"}
@@ -238,11 +229,10 @@ def _batches(found: Controls) -> Array:
                 parts.append(labels)
         elif "series" in said and _shares_out(labels, controls):
             parts.append(labels)
-    if not parts:
-        hints = [*_parts_of_names(table), _blocks(table)]
-        parts = [labels for labels in hints if _shares_out(labels, controls)][:1]
-    rows = zip(*parts, strict=True) if parts else [()] * len(table.rows)
-    return np.array([" ".join(row) for row in rows], dtype=object)
+    if parts:
+        return parts
+    hints = [*_parts_of_names(table), _blocks(table)]
+    return [labels for labels in hints if _shares_out(labels, controls)][:1]
 
 
 def _tells_apart(column: Column, rows: Array, strengths: Array) -> bool:
@@ -263,7 +253,8 @@ def _check_one_batch(controls: Controls, rows: Array) -> None:
     telling = [c for c in columns if _tells_apart(c, rows & np.isfinite(strengths), strengths)]
     if high <= ONE_BATCH * low and not telling:
         return
-    splits = [column.heading for column in telling or columns]
+    splits = [Setting("batch", value=column.heading) for column in (telling or columns)[:3]]
+    retries = [Retry(f'If "{each.value}" tells the batches apart', (each,)) for each in splits]
     one_batch = Setting("batch", value="all")
     raise Kind.AMBIGUOUS.error(
         f"{table.name}, {row_runs(table.rows[rows].tolist())}: the controls range from ",
@@ -277,11 +268,5 @@ def _check_one_batch(controls: Controls, rows: Array) -> None:
         one_batch,
         " if they are of one.",
         rows=table.rows[rows],
-        retries=[
-            *(
-                Retry(f'If "{each}" tells the batches apart', (Setting("batch", value=each),))
-                for each in splits[:3]
-            ),
-            Retry("If they are of one batch", (one_batch,)),
-        ],
+        retries=[*retries, Retry("If they are of one batch", (one_batch,))],
     )

@@ -1,36 +1,92 @@
-"""A column's numbers in N, mm and MPa, with an account of how they got there."""
+"""A column's or a setting's numbers in N, mm and MPa, with an account of how they got there."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import HEADING, UNIT, Kind, Part, Retry, Setting
+from confit.findings import HEADING, UNIT, Finding, Kind, Part, Retry, Setting, kind_of
 from confit.models.quantities import Quantity
+from confit.results.reading import Origin, VariableRead
 from confit.tables.cells import read_number
 from confit.tables.column import Column
 from confit.tables.table import Table
 from confit.units import Unit, is_inches, parse_unit
 from confit.vocabulary import spelling
 
-_EXAMPLES = {"MPa": "psi", "mm": "in", "mm2": "in2", "N": "kN", "N*mm": "kN*m", "": "%"}
+# A number in N, mm and MPa, or text with a unit; or one of those for each row.
+Constant: TypeAlias = float | str | Sequence[float | str]
+# Other units in which a value may have been written, by its internal one, the likeliest first.
+USUAL_UNITS = {
+    "MPa": ("psi", "GPa", "ksi", "kPa", "kgf/cm2"),
+    "mm": ("in", "m", "cm"),
+    "mm2": ("in2", "m2"),
+    "N": ("kN", "kip", "MN"),
+    "N*mm": ("kN*m",),
+    "": ("%", "permille", "microstrain"),
+}
 
 
-@dataclass
-class Converted:
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A value for every row, with all that lies behind it."""
+
+    name: str
     values: Array
-    written_units: list[str]  # empty if the file states none
-    internal: str | None  # None if nothing was converted
     reasons: dict[int, str] = field(default_factory=dict)  # for each NaN
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    unit: str | None = None
+    column: Column | None = None
+    written_units: Sequence[str] = ()
+    formula: str | None = None  # or any other account of a value that has no column
+    origin: Origin = "column"
+    unit_given: bool = False
+    unit_keys: Sequence[str] = ()  # those of the user's units that it used
+    parts: Sequence["Variable"] = ()
+    consulted: Sequence["Variable"] = ()  # and those that it rests on, but that no report lists
+    evidence: Sequence[Column] = ()  # columns of labels that it rests on
+    assumed: Sequence[int] = ()  # the rows in which a default fills a blank
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    redefined: bool = False  # as the file's fco is, within "fco = 0.85*fco"
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} (in the file)" if self.redefined else self.name
+
+    def account(self) -> VariableRead:
+        return VariableRead(
+            name=self.label,
+            heading=self.column.heading if self.column else None,
+            formula=self.formula,
+            unit=", ".join(self.written_units) or None,
+            converted_to=self.unit,
+            origin=self.origin,
+        )
+
+    @property
+    def blanks(self) -> list[int]:
+        return [i for i, reason in self.reasons.items() if kind_of(reason) is Kind.BLANK]
+
+    def without_default(self) -> "Variable":
+        """With its blanks marked as missing, so that no model's default fills them."""
+        return replace(
+            self, reasons=self.reasons | {i: Kind.MISSING(self.reasons[i]) for i in self.blanks}
+        )
+
+    def filled(self, rows: Array | list[int], other: "Variable", factor: float = 1) -> "Variable":
+        """With these rows' values taken from `other`."""
+        values = self.values.copy()
+        values[rows] = factor * other.values[rows]
+        reasons = other.reasons | self.reasons
+        reasons = {i: reasons[i] for i in np.flatnonzero(np.isnan(values)).tolist()}
+        return replace(self, values=values, reasons=reasons, parts=(*self.parts, other))
 
 
 def unit_example(internal: str | None) -> str:
-    return "MPa" if internal is None else _EXAMPLES.get(internal, internal)
+    return "MPa" if internal is None else USUAL_UNITS.get(internal, [internal])[0]
 
 
 def typed_value(setting: Part, given: float | str, quantity: Quantity, bare: float = 1.0) -> float:
@@ -66,10 +122,8 @@ def typed_value(setting: Part, given: float | str, quantity: Quantity, bare: flo
     return value
 
 
-def constant_values(
-    name: str, given: float | str | Sequence[float | str], quantity: Quantity | None, size: int
-) -> tuple[Array, str | None, list[str]]:
-    """A value for each row, its internal unit, and the units in which it was typed."""
+def constant(name: str, given: Constant, quantity: Quantity | None, size: int) -> Variable:
+    """The value that the user has set, for each of `size` rows."""
     cells = [given] if isinstance(given, str | float | int) else list(given)
     if len(cells) not in (1, size):
         raise Kind.SETTING.error(
@@ -81,7 +135,15 @@ def constant_values(
         unit = parse_unit(written[0]) if written else None
         quantity = Quantity(name, "", unit.internal if unit else None)
     values = [typed_value(Setting("set", name), cell, quantity) for cell in cells]
-    return np.broadcast_to(values, size).astype(float), quantity.unit, written
+    return Variable(
+        name,
+        np.broadcast_to(values, size).astype(float),
+        unit=quantity.unit,
+        written_units=written,
+        formula=str(given) if isinstance(given, str | float | int) else "as given",
+        origin="set",
+        unit_given=True,
+    )
 
 
 def measure(
@@ -99,7 +161,7 @@ def convert(
     wanted: str | None,
     key: str | None,
     units: Mapping[str, str],
-) -> Converted:
+) -> Variable:
     """Convert to the internal unit `wanted`, or whichever fits if that is None.
 
     A row's own unit comes first, then the user's under this `key`, then the heading's. The user's
@@ -109,74 +171,90 @@ def convert(
     respelled = {word: unit for word, unit in units.items() if word != key}
     if is_inches(given) and not column.unit:
         column = replace(column, unit=given)  # so that 3/8 is read as a fraction
-    numbers = column.numbers
-    if numbers.ambiguous:
-        at = numbers.ambiguous[0]
-        point, comma, _ = column.readings[at]
-        first, second = Setting("decimal", value="point"), Setting("decimal", value="comma")
-        raise Kind.AMBIGUOUS.error(
-            f'{table.name}, row {table.rows[at]}, column "{column.heading}": '
-            f'"{column.labels[at]}" may be {point:g} or {comma:g}. Give ',
-            first,
-            " for the first, or ",
-            second,
-            " for the second.",
-            rows=[table.rows[at]],
-            columns=[column.heading],
-            retries=[
-                Retry(f"If it is {point:g}", (first,)),
-                Retry(f"If it is {comma:g}", (second,)),
-            ],
-        )
-    present = np.isfinite(numbers.values)
-    result = Converted(np.full(len(present), np.nan), [], wanted)
-    result.reasons = {i: column.why_no_number(i) for i in np.flatnonzero(~present).tolist()}
-    result.notes += [numbers.note] if numbers.note else []
+    _refuse_ambiguous(table, column)
+    numbers, heading = column.numbers.values, column.heading
+    values, written_units = np.full(len(numbers), np.nan), list[str]()
+    unread = np.flatnonzero(~np.isfinite(numbers)).tolist()
+    reasons: dict[int, str] = {i: column.why_no_number(i) for i in unread}
+    notes, warnings = [*filter(None, [column.numbers.note])], list[str]()
     if given and column.unit and spelling(given) != spelling(column.unit):
-        setting, heading = Setting("units", name, given, quoted=False), column.heading
-        overrides = f' overrides the heading "{heading}".'
-        result.notes.append(Kind.UNIT(setting, overrides, columns=[heading]))
-    units_column = table.units_column(column)
-    positions: dict[str, Any] = {"": np.flatnonzero(present)} if present.any() else {}
-    if units_column or numbers.units:
-        own, positions = units_column.labels if units_column else [""] * len(present), {}
-        for i in np.flatnonzero(present).tolist():
-            positions.setdefault(numbers.units.get(i, own[i]), []).append(i)
+        setting = Setting("units", name, given, quoted=False)
+        notes.append(Kind.UNIT(setting, f' overrides the heading "{heading}".', columns=[heading]))
 
-    shared = column.unit if given is None else given
-    if shared is None and len(positions) == 2 and "" in positions and not units_column:
+    positions, shared = _rows_by_unit(table, column), column.unit if given is None else given
+    is_partly_bare = len(positions) == 2 and "" in positions
+    if shared is None and is_partly_bare and not table.units_column(column):
         shared = max(positions)  # the unit typed beside some numbers only
     found: set[str | None] = set()
     for text, where in positions.items():
         written = text or shared
         if written is None and len(positions) == 1:
-            result.values[where] = numbers.values[where]
+            values[where] = numbers[where]
             continue
         unit = parse_unit(respelled.get(written, written)) if written else None
         if unit is None and (other := _multiplier(table, column, text, units)) is not None:
-            result.values[where] = numbers.values[where] * other[where]
-            lacking = Kind.BLANK(f'the size that "{column.heading}" multiplies is missing')
-            result.reasons |= {i: lacking for i in where if np.isnan(other[i])}
-            result.written_units.append(text)
+            values[where] = numbers[where] * other[where]
+            lacking = Kind.BLANK(f'the size that "{heading}" multiplies is missing')
+            reasons |= {i: lacking for i in where if np.isnan(other[i])}
+            written_units.append(text)
             continue
         if unit is None and text and given:
             written, unit = given, parse_unit(given)
-        if unit is None and (text or written is None):
-            _skip_rows(result, table, column, name, text, where)
+        if written is None or (unit is None and text):
+            problem = f'the unknown unit "{text}"' if text else "no unit"
+            reason = Kind.UNIT(f'"{heading}" has {problem}', columns=[heading])
+            reasons |= dict.fromkeys(map(int, where), reason)
+            warnings.append(_unusable(table.rows[where], heading, problem, text or name))
             continue
-        assert written is not None
-        unit = _checked(table, column, name, written, unit, wanted, given is not None, result)
-        result.values[where] = numbers.values[where] * unit.factor
-        result.written_units.append(written)
+        if unit is None or wanted not in (None, unit.internal):
+            is_needed = wanted is not None or given is not None
+            place = Kind.UNIT(f'{table.name}, column "{heading}": ', columns=[heading])
+            warnings.append(_unsuited(place, name, written, unit, wanted, is_needed))
+            unit = Unit(1.0, None)
+        values[where] = numbers[where] * unit.factor
+        written_units.append(written)
         found |= set() if written in respelled else {unit.internal}
     if len(found) > 1:
         raise Kind.UNIT.error(
-            f'{table.name}, column "{column.heading}" mixes units of different kinds '
-            f"({', '.join(result.written_units)}). Give each kind its own column.",
-            columns=[column.heading],
+            f'{table.name}, column "{heading}" mixes units of different kinds '
+            f"({', '.join(written_units)}). Give each kind its own column.",
+            columns=[heading],
         )
-    result.internal = found.pop() if found else wanted
-    return result
+    return Variable(
+        *(name, values, reasons, found.pop() if found else wanted),
+        written_units=written_units,
+        unit_given=key is not None,
+        unit_keys=[*filter(None, [key]), *written_units],
+        notes=notes,
+        warnings=warnings,
+    )
+
+
+def _refuse_ambiguous(table: Table, column: Column) -> None:
+    if column.numbers.ambiguous:
+        at = column.numbers.ambiguous[0]
+        point, comma, _ = column.readings[at]
+        first, second = Setting("decimal", value="point"), Setting("decimal", value="comma")
+        answers = {first: point, second: comma}
+        raise Kind.AMBIGUOUS.error(
+            f'{table.name}, row {table.rows[at]}, column "{column.heading}": '
+            f'"{column.labels[at]}" may be {point:g} or {comma:g}. ',
+            Kind.SETTING("Give ", first, " for the first, or ", second, " for the second."),
+            rows=[table.rows[at]],
+            columns=[column.heading],
+            retries=[Retry(f"If it is {value:g}", (each,)) for each, value in answers.items()],
+        )
+
+
+def _rows_by_unit(table: Table, column: Column) -> dict[str, Any]:
+    """The rows that have a number, by their own unit, or under "" if they state none."""
+    present, in_cells = np.flatnonzero(np.isfinite(column.numbers.values)), column.numbers.units
+    if not ((beside := table.units_column(column)) or in_cells):
+        return {"": present} if len(present) else {}
+    positions: dict[str, list[int]] = {}
+    for i in present.tolist():
+        positions.setdefault(in_cells.get(i, beside.labels[i] if beside else ""), []).append(i)
+    return positions
 
 
 def _multiplier(table: Table, column: Column, text: str, units: Mapping[str, str]) -> Array | None:
@@ -189,51 +267,23 @@ def _multiplier(table: Table, column: Column, text: str, units: Mapping[str, str
     return None
 
 
-def _skip_rows(
-    result: Converted, table: Table, column: Column, name: str, unit: str, where: list[int]
-) -> None:
-    problem = f'the unknown unit "{unit}"' if unit else "no unit"
-    reason = Kind.UNIT(f'"{column.heading}" has {problem}', columns=[column.heading])
-    result.reasons |= dict.fromkeys(map(int, where), reason)
-    remedy = Setting("units", unit or name, UNIT, quoted=True)
-    result.warnings.append(
-        Kind.UNIT(
-            f'{len(where)} rows of "{column.heading}" have {problem} and cannot be used. '
-            "Say what it is with ",
-            remedy,
-            ".",
-            rows=table.rows[where],
-            columns=[column.heading],
-        )
-    )
+def _unusable(rows: Array, heading: str, problem: str, key: str) -> Finding:
+    text = f'{len(rows)} rows of "{heading}" have {problem} and cannot be used. '
+    remedy = Setting("units", key, UNIT, quoted=True)
+    return Kind.UNIT(text, "Say what it is with ", remedy, ".", rows=rows, columns=[heading])
 
 
-def _checked(
-    table: Table,
-    column: Column,
-    name: str,
-    written: str,
-    unit: Unit | None,
-    wanted: str | None,
-    from_user: bool,
-    result: Converted,
-) -> Unit:
-    if unit and wanted in (None, unit.internal):
-        return unit
-    place = Kind.UNIT(f'{table.name}, column "{column.heading}": ', columns=[column.heading])
+def _unsuited(
+    place: Finding, name: str, written: str, unit: Unit | None, wanted: str | None, is_needed: bool
+) -> Finding:
+    """The warning for an unknown unit. One that is needed, or is of the wrong kind, is an error."""
     example = Setting("units", name, unit_example(wanted), quoted=False)
     remedy = Kind.UNIT("Give its unit, as in ", example)
     if unit:
-        raise Kind.UNIT.error(
-            place,
-            f'"{written}" does not convert to {wanted or "a pure number"}, which {name} needs. ',
-            remedy,
-            ", or name another column with ",
-            Setting("columns", name, HEADING),
-            ".",
-        )
-    if wanted is not None or from_user:
+        problem = f'"{written}" does not convert to {wanted or "a pure number"}, which {name} needs'
+        other = Kind.UNIT(", or name another column with ", Setting("columns", name, HEADING))
+        raise Kind.UNIT.error(place, problem, ". ", remedy, other, ".")
+    if is_needed:
         raise Kind.UNIT.error(place, f'the unit "{written}" is unknown. ', remedy, " (1 for none).")
     problem = f'"{written}" is not a known unit, so the numbers are used as they stand. '
-    result.warnings.append(Kind.UNIT(place, problem, remedy, " (1 for none)."))
-    return Unit(1.0, None)
+    return Kind.UNIT(place, problem, remedy, " (1 for none).")

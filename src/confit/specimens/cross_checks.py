@@ -125,9 +125,8 @@ def _bare_strength(columns: Columns) -> None:
     cube = _guessed(columns, "fcu")
     if cube and spelling(cube.name) == "fcu" and "wraps" in columns.confinement:
         ratio = columns.numbers("fcu") / columns.numbers("fco")
-        is_cube = (
-            np.isfinite(ratio).sum() > 1 and np.nanstd(ratio) < 0.03 and np.nanmax(ratio) < 1.4
-        )
+        is_steady = np.isfinite(ratio).sum() > 1 and np.nanstd(ratio) < 0.03
+        is_cube = is_steady and np.nanmax(ratio) < 1.4
         column = column or (None if is_cube else cube)
     if column and has_fco and not has_result:
         columns.move(column, "fcc")
@@ -145,11 +144,8 @@ def _coupon_strain(columns: Columns) -> None:
         # A data sheet's strain is often rounded, but it is the same for every specimen of a fabric.
         by_fabric = len(np.unique(pairs, axis=0)) == len(set(pairs[:, 0])) <= len(pairs) / 3
         near = np.abs(ratio - 1) < (0.08 if by_fabric else 0.02)
-        is_sure = bool(words(column.name) & {"hoop", "measured"}) or spelling(column.name) in (
-            "eh",
-            "ehrup",
-        )
-        is_sure |= spelling(column.name) == "ecu" and not by_fabric
+        symbols = ("eh", "ehrup") if by_fabric else ("eh", "ehrup", "ecu")
+        is_sure = words(column.name) & {"hoop", "measured"} or spelling(column.name) in symbols
         if in_most_rows(near, ratio) and not is_sure:
             columns.move(column, "coupon" if _has(columns, "efu") else "efu")
             columns.notes["efu"] = Kind.READING(

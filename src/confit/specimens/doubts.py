@@ -14,9 +14,15 @@ from confit.models.model import Model
 from confit.specimens.cross_checks import in_most_rows
 from confit.specimens.headings import RESULTS, entry
 from confit.specimens.identity import LONGEST_STUB
-from confit.specimens.offers import could_be, is_plausible
-from confit.specimens.other_forms import quoted
-from confit.specimens.questions import MissingColumn, questions_in, together
+from confit.specimens.offers import plausible_as
+from confit.specimens.questions import (
+    MissingColumn,
+    first_answers,
+    only_rows_with,
+    questions_in,
+    quoted,
+    together,
+)
 from confit.specimens.sample import terms_of
 from confit.specimens.selection import CONTROL, SHAPE, Selection, select
 from confit.specimens.sheet import Sheet
@@ -88,35 +94,26 @@ def _in_place_of_defaults(values: Values, selection: Selection) -> Iterator[Alte
     for name, variable in selection.read.items():
         if variable.origin != "default" or not entry(name) or variable.formula == "diameter":
             continue
-        quantity, assumed = (
-            selection.model.quantity(name),
-            f"{name} = {variable.formula} is assumed",
-        )
-        for column in could_be(values, quantity):
-            has_dimension = values.columns.about[column].dimension is not None
-            if (has_dimension or quantity.unit == "") and is_plausible(column, quantity):
+        quantity = selection.model.quantity(name)
+        assumed = f"{name} = {variable.formula} is assumed"
+        for column in plausible_as(values, quantity):
+            if values.columns.about[column].dimension is not None or quantity.unit == "":
                 yield Alternative(column, f"the {quantity.meaning}", (_as(name, column),), assumed)
 
 
 def _of_a_wrap(values: Values, selection: Selection) -> Iterator[Alternative]:
     """A thickness may be one ply's, and a "rupture strain" the coupons'."""
-    own = {
-        name: each.column
-        for name, each in selection.read.items()
-        if name not in values.naming.given
-    }
-    if (thickness := own.get("t_frp")) and not values.has("plies"):
-        assumed = f'"{thickness.heading}" is taken as the thickness of all the layers'
-        plies = selection.model.quantity("plies")
-        for column in could_be(values, plies):
-            if is_plausible(column, plies) and np.nanstd(column.numbers.values):
-                both = _as("plies", column), _as("t_ply", thickness)
+    given = values.naming.given
+    own = {name: each.column for name, each in selection.read.items() if name not in given}
+    if total := own.get("t_frp"):
+        assumed = f'"{total.heading}" is taken as the thickness of all the layers'
+    if total and not values.has("plies"):
+        for column in plausible_as(values, selection.model.quantity("plies")):
+            if np.nanstd(column.numbers.values):
+                both = _as("plies", column), _as("t_ply", total)
                 yield Alternative(column, "the number of layers", both, assumed)
-    elif thickness and not values.has("t_ply") and (values.numbers("plies") > 1).any():
-        assumed = f'"{thickness.heading}" is taken as the thickness of all the layers'
-        yield Alternative(
-            thickness, "one ply's", (_as("t_ply", thickness),), assumed, is_likely=False
-        )
+    elif total and not values.has("t_ply") and (values.numbers("plies") > 1).any():
+        yield Alternative(total, "one ply's", (_as("t_ply", total),), assumed, is_likely=False)
     elif (ply := own.get("t_ply")) and ply in values.columns.could_hold("t_frp"):
         assumed = f'"{ply.heading}" is taken as the thickness of one ply'
         yield Alternative(ply, "the total", (_as("t_frp", ply),), assumed, is_likely=False)
@@ -137,9 +134,8 @@ def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Altern
         # It is 4L/D, or the relative slenderness if some values are below 1.
         limit = 0.5 if (ratio.numbers.values < 1).any() else 4 * LONGEST_STUB
         stubs = (Setting("where", value=f"{quoted(ratio)} <= {limit}"),)
-        yield Alternative(
-            ratio, "the columns' slenderness", stubs, _AS_STUBS, ratio.numbers.values > limit
-        )
+        slender = ratio.numbers.values > limit
+        yield Alternative(ratio, "the columns' slenderness", stubs, _AS_STUBS, slender)
     for column in columns.unread if kind != "columns" else ():
         share = columns.numbers("e", column) / width
         if columns.about[column].dimension not in (None, "mm") or (share < 0).any():
@@ -156,16 +152,12 @@ def _of_other_specimens(values: Values, selection: Selection) -> Iterator[Altern
 
 def _of_coded_sections(values: Values, selection: Selection) -> Iterator[Alternative]:
     """Codes under "Section" may be shapes, or only the names of series."""
-    for column in values.table.columns if selection.model.shape else ():
-        said = words(column.name) - {"the", "type", "id"}
-        if said != {"section"} or column in values.columns.ignored:
+    for column in values.columns.heeded if selection.model.shape else ():
+        if words(column.name) - {"the", "type", "id"} != {"section"}:
             continue
-        labels = np.array(column.labels)
-        codes = sorted(set(labels[selection.positions].tolist()))
+        codes = sorted(set(np.array(column.labels)[selection.positions].tolist()))
         for code in codes if 2 <= len(codes) <= 3 else ():
-            only = Setting(
-                "where", value=f"{quoted(column)} == {repr(code) if column.is_text else code}"
-            )
+            only = only_rows_with(column, code)
             meaning = f"the shape, and {code} means a {selection.model.shape}"
             yield Alternative(column, meaning, (only,), "The sections are taken as alike")
 
@@ -215,9 +207,8 @@ def weigh(sheet: Sheet, selection: Selection) -> None:
     for other in others:
         if ratios is None or not np.isfinite(ratios).any():
             is_length = sheet.columns.about[other.column].dimension == "mm"
-            favoured = (
-                None if other.is_likely and (is_length or other.leaves_out is None) else False
-            )
+            is_notable = other.is_likely and (is_length or other.leaves_out is None)
+            favoured = None if is_notable else False
         elif other.leaves_out is None:
             favoured = _is_closer(ratios, log_ratios(sheet.answered(other.settings), model))
         else:
@@ -280,16 +271,10 @@ def asking_once(sheet: Sheet, attempt: Callable[[Sheet], Result], model: Model |
         asked, new = list[ConfitError](), list(questions_in(error))
     for _ in range(_ROUNDS):
         for question in new:
-            others = [
-                s
-                for each in new
-                if each is not question
-                for r in each.retries[:1]
-                for s in r.settings
-            ]
+            others = first_answers(each for each in new if each is not question)
             _with_best_answer_first(sheet.answered(others) if others else sheet, model, question)
         asked += new
-        if not (settings := [s for each in new for r in each.retries[:1] for s in r.settings]):
+        if not (settings := first_answers(new)):
             break
         try:
             attempt(sheet := sheet.answered(settings))

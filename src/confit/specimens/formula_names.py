@@ -1,4 +1,4 @@
-"""Which names in a user's formula are data, and which are coefficients."""
+"""Which of a formula's names are columns, which are derived, and which are coefficients."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -6,16 +6,18 @@ from dataclasses import replace
 
 from confit.findings import HEADING, VALUE, Finding, Kind, Setting
 from confit.models import expression
+from confit.models.confinement.derived_names import formulas_of, on_geometry, quantity_of
+from confit.models.confinement.geometry import with_parts
 from confit.models.formula import formula_model
 from confit.models.model import Model
 from confit.models.printed_numbers import with_named_numbers
 from confit.models.quantities import Quantity
 from confit.prose import suggest
-from confit.specimens.derived import Derived
 from confit.specimens.headings import is_strain_symbol, known_quantity
 from confit.specimens.offers import missing_column
 from confit.specimens.other_forms import conversions
 from confit.specimens.questions import MissingColumn
+from confit.specimens.sections import CIRCLE, RECTANGLE, outlines
 from confit.specimens.sheet import Sheet
 from confit.specimens.values import Values
 from confit.vocabulary import spelling, written_words
@@ -24,6 +26,35 @@ _GREEK = "alpha|beta|gamma|delta|eta|theta|kappa|lambda|mu|xi|phi|psi|omega"
 _COEFFICIENT_LIKE = re.compile(rf"([^\W\d_]|{_GREEK})_?[0-9]*")
 _USUAL = ("fl", "t_frp", "Ac", "As", "xi")
 _CONVENTIONAL = re.compile(r"[abckABCK]_?[0-9]*")
+
+
+class Derived:
+    """What a sheet's geometry gives a user's own formula, beyond its columns."""
+
+    def __init__(self, sheet: Sheet):
+        is_of_tubes = "tubes" in sheet.columns.confinement
+        self.rule = sheet.pressure_rule or ("tubes" if is_of_tubes else "wraps")
+        shapes = outlines(sheet.specimens.sections.kinds) & {CIRCLE, RECTANGLE}
+        self.formulas = formulas_of(self.rule, frozenset(shapes))
+        self._plain = sheet.values(None)
+        self.values = sheet.values(Model("formula", "", "", (), (), defaults=self.formulas))
+
+    def gives(self, name: str) -> bool:
+        """False for a name that the sheet or the user gives, which takes precedence."""
+        is_free = name in self.formulas and not self._plain.has(name, typed=True)
+        return is_free and self.values.obtainable(name)
+
+    def quantity(self, name: str) -> Quantity:
+        return quantity_of(name, self.rule, self.formulas)
+
+    def completed(self, model: Model) -> Model:
+        """The formula's model, able to work out those of its inputs that are no columns."""
+        if not (names := [name for name in model.inputs if self.gives(name)]):
+            return model
+        behind = [name for name in with_parts(names, self.formulas) if name in self.formulas]
+        quantities = {**model.quantities, **{name: self.quantity(name) for name in names}}
+        formulas = {name: self.formulas[name] for name in behind}
+        return on_geometry(replace(model, quantities=quantities), self.rule, formulas)
 
 
 def bind_formula(
@@ -38,17 +69,14 @@ def bind_formula(
     model, warnings = _bound(text, sheet.values(None), derived, own, published)
     if not model.coefficients:
         named, printed = with_named_numbers(text)
-        model = replace(
-            formula_model(named, model.quantities, {**printed, **published}), title=text
-        )
+        model = formula_model(named, model.quantities, {**printed, **published})
+        model = replace(model, title=text)
         if printed:
             warnings.append(_account_of_numbers(named, printed))
     for name in declared:
         if name not in (*names, *model.coefficients):
-            near = suggest(name, [*names, *model.coefficients])
-            raise Kind.FORMULA.error(
-                f'"{name}" is not in the formula "{model.equations[0].text}".{near}'
-            )
+            problem = f'"{name}" is not in the formula "{model.equations[0].text}".'
+            raise Kind.FORMULA.error(problem, suggest(name, [*names, *model.coefficients]))
     return derived.completed(model), warnings
 
 
@@ -67,10 +95,11 @@ def names_on_offer(sheet: Sheet) -> dict[str, str]:
 def formula_as_printed(text: str) -> Model:
     """For predicting: every name is data, and every number stays as it is."""
     names = expression.names(*expression.parse_equation(text))
-    quantities = {
-        name: known_quantity(name, shared_only=True) or Quantity(name, "") for name in names
-    }
-    return formula_model(text, quantities, {})
+    return formula_model(text, {name: _quantity(name) for name in names}, {})
+
+
+def _quantity(name: str) -> Quantity:
+    return known_quantity(name, shared_only=True) or Quantity(name, "")
 
 
 def _account_of_numbers(named: str, printed: Mapping[str, float]) -> Finding:
@@ -99,14 +128,12 @@ def _bound(
     names = expression.names(left, right)
     table, naming, warnings = values.table, values.naming, list[str]()
     data = [name for name in names if name not in declared and _is_data(values, name)]
-    exact = {*naming.columns, *naming.derived, *naming.constants}
+    exact = naming.given | {column.name for column in table.columns}
     exact |= {word for column in table.columns for word in written_words(column.name)[-1:]}
-    exact |= {column.name for column in table.columns}
-    for name in [
-        name for name in names if name in declared and name in exact and _is_data(values, name)
-    ]:
-        warning = f"{name} is a coefficient here, not the column of that name."
-        warnings.append(Kind.FORMULA(warning, columns=[name]).for_a_paper())
+    for name in names:
+        if name in declared and name in exact and _is_data(values, name):
+            warning = f"{name} is a coefficient here, not the column of that name."
+            warnings.append(Kind.FORMULA(warning, columns=[name]).for_a_paper())
     # "B" beside a column "b" is a coefficient, unless the file's case differs throughout.
     for name in [name for name in data if name not in exact and _CONVENTIONAL.fullmatch(name)]:
         if any(other in exact or len(other) > 2 for other in data):
@@ -122,10 +149,9 @@ def _bound(
     for name in data:
         column = None if name in exact else values.column(name, typed=True)
         if column and column.name == name.swapcase() and len(name) == 1 and exact & set(data):
-            read_as = Kind.FORMULA(
-                f'{name} is read as the column "{column.heading}".', columns=[column.heading]
-            )
-            warnings.append(Kind.FORMULA(read_as, _if_a_coefficient(name)))
+            read_as = f'{name} is read as the column "{column.heading}".'
+            warning = Kind.FORMULA(read_as, _if_a_coefficient(name), columns=[column.heading])
+            warnings.append(warning)
     used = [values.column(name, typed=True) for name in data if name not in naming.derived]
     unused = [column.name for column in table.columns if column not in used]
     for name in names:
@@ -156,12 +182,9 @@ def _bound(
     if not set(data) & set(on_right) and len(on_right) > 1:
         raise MissingColumn(table, names[-1], remedy="The right side uses no column at all.")
     quantities = {
-        name: replace(
-            known_quantity(name, shared_only=True) or Quantity(name, ""),
-            unit=values.typed(name).unit,
-        )
-        if not derived.gives(name)
-        else derived.quantity(name)
+        name: derived.quantity(name)
+        if derived.gives(name)
+        else replace(_quantity(name), unit=values.typed(name).unit)
         for name in data
     }
     return formula_model(text, quantities, published), warnings

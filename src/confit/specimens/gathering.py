@@ -6,25 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from confit.findings import Blank, InputError, Kind, Part, Setting
+from confit.findings import Blank, InputError, Kind, Setting
 from confit.models import expression
 from confit.models.equation import FACTOR, Equation
 from confit.models.model import Model
 from confit.prose import listed, suggest
-from confit.results.recipe import DEFAULT_PRIOR_COV, Recipe
+from confit.results.recipe import Recipe
 from confit.specimens.columns import Naming
 from confit.specimens.doubts import asking_once, weigh
 from confit.specimens.formula_names import bind_formula
 from confit.specimens.headings import RESULTS
-from confit.specimens.idle_settings import idle_settings
+from confit.specimens.idle_settings import idle_in_a_fit, idle_settings
 from confit.specimens.nearest import naming_the_nearest
 from confit.specimens.questions import MissingColumn
 from confit.specimens.recipes import model_of, naming_of, reading_of
-from confit.specimens.replicates import with_a_row_a_repeat
 from confit.specimens.sample import Sample, complete_rows
 from confit.specimens.selection import Selection, pooled, select
 from confit.specimens.sheet import Sheet, use_table
-from confit.specimens.tidying import tidied
+from confit.specimens.tidying import tidied, with_a_row_a_repeat
 from confit.specimens.values import Values
 from confit.tables.bundled import find_dataset
 from confit.tables.column import Column
@@ -93,32 +92,6 @@ def sheet_to_fit(table: Table, recipe: Recipe, formulas: Sequence[str] = ()) -> 
     return Sheet(with_a_row_a_repeat(table, stacked), naming_of(recipe), recipe.where, group)
 
 
-def _idle_settings(model: Model, equations: Sequence[Equation], recipe: Recipe) -> list[str]:
-    fitted = {name for equation in equations for name in equation.coefficients}
-    inputs, warnings = model.inputs_of(equations), list[str]()
-
-    def idle(setting: Setting, *because: Part) -> None:
-        warnings.append(Kind.SETTING(setting, " has no effect, since ", *because, "."))
-
-    for setting in ("start", "bounds", "published"):
-        for name in getattr(recipe, setting):
-            if name not in (*fitted, FACTOR):
-                idle(Setting(setting, name), "its equation is not fitted")
-            elif name in recipe.fix and setting != "published":
-                idle(Setting(setting, name), Setting("fix"), f" holds {name}")
-    for name in recipe.scatter:
-        if name in model.inputs and name not in inputs:
-            idle(Setting("scatter", name), "no equation that is fitted uses it")
-    unpublished = [name for name, value in model.coefficients.items() if value is None]
-    if unpublished and recipe.method != "update" and recipe.prior_cov != DEFAULT_PRIOR_COV:
-        idle(Setting("prior_cov"), "it is for ", Setting("method", value="update"))
-    if recipe.published and unpublished:
-        problem = "The published equation is not compared with the refit, since "
-        lacking = f" gives no value for {listed(unpublished)}."
-        warnings.append(Kind.SETTING(problem, Setting("published"), lacking))
-    return warnings
-
-
 def select_for(
     sheet: Sheet, model: Model, equations: Sequence[Equation], recipe: Recipe, explain: bool = True
 ) -> Selection:
@@ -134,7 +107,7 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
     if recipe.formula:
         expression.parse_equation(recipe.formula)  # refuse a bad formula before reading anything
 
-    def from_sheet(sheet: Sheet) -> tuple[Model, list[Equation], Selection]:
+    def from_sheet(sheet: Sheet) -> tuple[list[Equation], Selection]:
         if named:
             model, warnings = catalogue_model(recipe, sheet.suited(named)), list[str]()
         else:
@@ -156,29 +129,27 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
             equations = present or equations[:1]
         selection = select_for(sheet, model, equations, recipe)
         weigh(sheet, selection)
-        warnings += idle_settings(sheet, [selection]) + _idle_settings(model, equations, recipe)
+        warnings += idle_settings(sheet, [selection]) + idle_in_a_fit(model, equations, recipe)
         selection.warnings = list(dict.fromkeys(selection.warnings + warnings))
-        return model, equations, selection
+        return equations, selection
 
-    def from_table(table: Table) -> tuple[Model, list[Equation], Selection]:
+    def from_table(table: Table) -> tuple[list[Equation], Selection]:
         sheet = sheet_to_fit(table, recipe, [recipe.formula] if recipe.formula else [])
         return asking_once(sheet, from_sheet, named)
 
     if isinstance(recipe.sheet, tuple):
-        parts = [
-            from_table(tidied(table)) for table in _sheets(data, reading_of(recipe), recipe.sheet)
-        ]
-        model, equations, _ = parts[0]
-        _check_alike([selection for _, _, selection in parts])
-        selection = pooled([selection for _, _, selection in parts])
+        tables = _sheets(data, reading_of(recipe), recipe.sheet)
+        fitted, selections = zip(*(from_table(tidied(each)) for each in tables), strict=True)
+        _check_alike(selections)
+        equations, selection = fitted[0], pooled(selections)
     else:
         tables = open_tables(data, reading_of(recipe))
         with naming_the_nearest(tables, naming_of(recipe), named):
-            model, equations, selection = use_table(tables, from_table)
+            equations, selection = use_table(tables, from_table)
     if recipe.pool:
-        others = [_pooled(name, model, equations, recipe, selection) for name in recipe.pool]
+        others = [_pooled(name, equations, recipe, selection) for name in recipe.pool]
         selection = pooled([selection, *others], as_studies=not recipe.no_group)
-    return [complete_rows(model, equation, selection) for equation in equations]
+    return [complete_rows(selection.model, equation, selection) for equation in equations]
 
 
 def _sheets(data: Any, reading: ReadOptions, sheets: Sequence[str | int]) -> list[Table]:
@@ -213,10 +184,9 @@ def _has_values(values: Values, name: str) -> bool:
         return True
 
 
-def _pooled(
-    name: str, model: Model, equations: list[Equation], recipe: Recipe, own: Selection
-) -> Selection:
+def _pooled(name: str, equations: list[Equation], recipe: Recipe, own: Selection) -> Selection:
     """Another table's rows. The user's columns, units and filter are about their own file."""
+    model = own.model
 
     def from_table(table: Table) -> Selection:
         plain = Sheet(table, Naming()).values(model)
@@ -233,9 +203,8 @@ def _pooled(
         if not held:
             raise MissingColumn(table, equations[0].output, remedy="It cannot be pooled.")
         by = recipe.by if recipe.by and plain.has(recipe.by, typed=True) else None
-        selection = select_for(
-            sheet, model, held, recipe.model_copy(update={"label": None, "by": by})
-        )
+        settings = recipe.model_copy(update={"label": None, "by": by})
+        selection = select_for(sheet, model, held, settings)
         size = len(selection.rows)
         for absent in own.values.keys() - selection.values.keys():
             selection.values[absent] = np.full(size, np.nan)
@@ -243,7 +212,5 @@ def _pooled(
             selection.reasons[absent] = dict.fromkeys(range(size), reason)
         return selection
 
-    return use_table(
-        open_tables(name, ReadOptions(as_printed=recipe.as_printed and bool(find_dataset(name)))),
-        from_table,
-    )
+    reading = ReadOptions(as_printed=recipe.as_printed and bool(find_dataset(name)))
+    return use_table(open_tables(name, reading), from_table)

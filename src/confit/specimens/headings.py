@@ -103,13 +103,8 @@ def own_term(name: str, quantity: Quantity | None) -> Term:
     if quantity is None:
         return Term(name, "" if is_strain_symbol(name) else None, (name,), ())
     phrases = _listed(f"{quantity.headings}, {quantity.meaning}")
-    return Term(
-        name,
-        quantity.unit,
-        (name,),
-        phrases,
-        f"concrete steel tie hoop {'number' * quantity.count}",
-    )
+    beside = f"concrete steel tie hoop {'number' * quantity.count}"
+    return Term(name, quantity.unit, (name,), phrases, beside)
 
 
 def known_quantity(name: str, shared_only: bool = False) -> Quantity | None:
@@ -152,9 +147,8 @@ def implied_unit(text: str) -> str | None:
     said = words(text)
     if said & {"ratio", "strain"} or is_strain_symbol(text):
         return ""
-    if "eccentricity" in said and "ecc" not in map(
-        spelling, written_words(text)
-    ):  # ecc is a strain
+    is_ecc = "ecc" in map(spelling, written_words(text))  # which is a strain
+    if "eccentricity" in said and not is_ecc:
         return "mm"
     units = {_NOUNS[word] for word in said if word in _NOUNS}
     return units.pop() if len(units) == 1 else None
@@ -294,10 +288,8 @@ def _role(name: str, above: tuple[str, ...], is_known: bool) -> Role:
         return "calculated"
     if "measured" in said:
         return "measured"
-    if "nominal" in said or _spelt(tuple(entry("fco")["nominal"].split())) & {
-        spelling(name),
-        *said,
-    }:
+    classes = _spelt(tuple(entry("fco")["nominal"].split()))
+    if "nominal" in said or classes & {spelling(name), *said}:
         return "nominal"
     if "aside" in said and not is_known:
         return "aside"

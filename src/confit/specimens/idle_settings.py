@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from confit.findings import InputError, Kind, Setting
-from confit.prose import suggest
+from confit.findings import InputError, Kind, Part, Setting
+from confit.models.equation import FACTOR, Equation
+from confit.models.model import Model
+from confit.prose import listed, suggest
+from confit.results.recipe import DEFAULT_PRIOR_COV, Recipe
 from confit.specimens.columns import Naming
 from confit.specimens.headings import vocabulary_name
 from confit.specimens.identity import IDENTIFYING
-from confit.specimens.offers import MARKING_CONTROLS
+from confit.specimens.questions import MARKING_CONTROLS
 from confit.specimens.selection import Selection
 from confit.specimens.sheet import Sheet
 from confit.vocabulary import spelling
@@ -43,9 +46,8 @@ def idle_settings(
     for key in naming.units.keys() - {key for each in consulted for key in each.unit_keys}:
         if key not in known and spelling(key) not in headings:
             raise refuse("units", key)
-        if not (
-            spelling(key) in headings or key in sheet.columns.holding or sheet.columns.called(key)
-        ):
+        has_column = spelling(key) in headings or key in sheet.columns.holding
+        if not (has_column or sheet.columns.called(key)):
             raise Kind.SETTING.error(
                 Setting("units"),
                 f" gives the unit of a column, and {table.name} has none for {key}. Leave "
@@ -66,4 +68,30 @@ def idle_settings(
     for key in [key for key in naming.derived if key not in read]:
         warning = f"The derived column {key} is not used.{suggest(key, known - {key})}"
         warnings.append(Kind.SETTING(warning, columns=[key]))
+    return warnings
+
+
+def idle_in_a_fit(model: Model, equations: Sequence[Equation], recipe: Recipe) -> list[str]:
+    fitted = {name for equation in equations for name in equation.coefficients}
+    inputs, warnings = model.inputs_of(equations), list[str]()
+
+    def idle(setting: Setting, *because: Part) -> None:
+        warnings.append(Kind.SETTING(setting, " has no effect, since ", *because, "."))
+
+    for setting in ("start", "bounds", "published"):
+        for name in getattr(recipe, setting):
+            if name not in (*fitted, FACTOR):
+                idle(Setting(setting, name), "its equation is not fitted")
+            elif name in recipe.fix and setting != "published":
+                idle(Setting(setting, name), Setting("fix"), f" holds {name}")
+    for name in recipe.scatter:
+        if name in model.inputs and name not in inputs:
+            idle(Setting("scatter", name), "no equation that is fitted uses it")
+    unpublished = [name for name, value in model.coefficients.items() if value is None]
+    if unpublished and recipe.method != "update" and recipe.prior_cov != DEFAULT_PRIOR_COV:
+        idle(Setting("prior_cov"), "it is for ", Setting("method", value="update"))
+    if recipe.published and unpublished:
+        problem = "The published equation is not compared with the refit, since "
+        lacking = f" gives no value for {listed(unpublished)}."
+        warnings.append(Kind.SETTING(problem, Setting("published"), lacking))
     return warnings

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from confit.findings import InputError, Kind, Retry, Setting, extended, kind_of
 from confit.models import expression
@@ -15,7 +16,7 @@ from confit.specimens.questions import MissingColumn
 from confit.specimens.selection import CONTROL, SHAPE, select
 from confit.specimens.sheet import Sheet
 from confit.specimens.tidying import tidied
-from confit.specimens.values import Values, behind
+from confit.specimens.values import Values, behind, columns_of
 from confit.tables.table import Table
 
 # The best known of each kind. One that can run goes before another that uses a column or two more.
@@ -51,10 +52,11 @@ def _try(sheet: Sheet, model: Model) -> tuple[NearModel, int]:
         question = error.finding
     missing += [] if outputs else model.outputs[:1]
     near = NearModel(name=model.name, missing=tuple(dict.fromkeys(missing)), question=question)
-    used = {
-        column for each in behind(found, consulted=True) for column in (each.column, *each.evidence)
-    }
-    return near, len(used - {None})
+    return near, len(columns_of(behind(found, consulted=True)))
+
+
+def _is_for_others(near: NearModel) -> bool:
+    return kind_of(near.question or "") is Kind.OUTSIDE
 
 
 def nearest_models(sheet: Sheet) -> list[NearModel]:
@@ -67,22 +69,14 @@ def nearest_models(sheet: Sheet) -> list[NearModel]:
         model, usual = models[near.name], near.name in _USUAL
         second_choice = bool(model.pressure_rule) or model.grade == "unchecked"
         unused = 2 * len(near.missing) - columns - (2 if usual and not near.missing else 0)
-        is_for_others = kind_of(near.question or "") is Kind.OUTSIDE
-        return (
-            near.name.endswith("-printed") or is_for_others,
-            bool(near.missing),
-            second_choice,
-            unused,
-            not usual,
-        )
+        is_last = near.name.endswith("-printed") or _is_for_others(near)
+        return is_last, bool(near.missing), second_choice, unused, not usual
 
     return [near for near, columns in sorted(tried, key=distance) if columns]
 
 
 def nearest_sentence(near: NearModel) -> str:
-    if near.missing:
-        return f"The nearest model is {near.name}, which lacks {listed(near.missing, 12)}."
-    return f"The nearest model is {near.name}, which lacks nothing."
+    return f"The nearest model is {near.name}, which lacks {listed(near.missing, 12) or 'nothing'}."
 
 
 @contextmanager
@@ -98,9 +92,8 @@ def naming_the_nearest(
             for near in nearest_models(Sheet(table, naming))[:1]:
                 if not fitting:
                     outputs = all_models()[near.name].outputs
-                    inputs = tuple(name for name in near.missing if name not in outputs)
-                    near = NearModel(name=near.name, missing=inputs, question=near.question)
-                if kind_of(near.question or "") is Kind.OUTSIDE:
+                    near = replace(near, missing=tuple(n for n in near.missing if n not in outputs))
+                if _is_for_others(near):
                     continue
                 if near.name == model.name or set(near.missing) == set(error.names):
                     extended(error, f"No model comes nearer to these columns than {model.name}.")

@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from confit.findings import HEADING, VALUE, Blank, Kind, Setting
+from confit.findings import HEADING, VALUE, Kind, Setting
 from confit.models import expression
 from confit.models.quantities import Quantity
 from confit.prose import listed
 from confit.specimens.headings import known_quantity
-from confit.specimens.other_forms import conversions, quoted
-from confit.specimens.questions import MissingColumn
+from confit.specimens.other_forms import conversions
+from confit.specimens.questions import MARKING_CONTROLS, MissingColumn, quoted
 from confit.specimens.values import Values
 from confit.tables.column import Column
 from confit.tables.table import stated_unit
 from confit.units import parse_unit
 from confit.vocabulary import words
 
-MARKING_CONTROLS = Setting("controls", value=Blank("CONDITION"), quoted=True)
 _OF_A_PART = {"bar", "tie", "strap", "inner", "core", "cube", "radius", "yield"}
 
 
@@ -33,20 +32,15 @@ def missing_column(values: Values, name: str) -> MissingColumn:
     for each in conversions(values, name):
         if "usual" in each and (column := values.columns.first(each["from"])):
             converted = Setting("derived", name, each["usual"].format(quoted(column)), quoted=True)
-            remedy = Kind.MISSING(
-                f'"{column.heading}" {each["why"]} Convert it, as in ', converted, "."
-            )
-            return MissingColumn(
-                table, name, remedy=remedy, offered=(), answers={each["if"]: (converted,)}
-            )
+            problem = f'"{column.heading}" {each["why"]}'
+            remedy = Kind.MISSING(problem, " Convert it, as in ", converted, ".")
+            answer = {each["if"]: (converted,)}
+            return MissingColumn(table, name, remedy=remedy, offered=(), answers=answer)
     naming, setting = Setting("columns", name, HEADING), Setting("set", name, VALUE, quoted=False)
     remedy = Kind.MISSING("Name it with ", naming, ", or give one value with ", setting, ".")
     if lacking and values.model:
-        default = values.model.defaults[name]
-        computing = (
-            f" To have it computed as {default}, give {listed(lacking, 12)} in the same way."
-        )
-        remedy = Kind.MISSING(remedy, computing)
+        computing = f" To have it computed as {values.model.defaults[name]}, "
+        remedy = Kind.MISSING(remedy, computing, f"give {listed(lacking, 12)} in the same way.")
     if name == "fco":
         marking = " If some rows are unconfined controls, mark them with "
         remedy = Kind.MISSING(remedy, marking, MARKING_CONTROLS, ".")
@@ -58,21 +52,18 @@ def missing_column(values: Values, name: str) -> MissingColumn:
     # Beside a count of plies, an unknown thickness is more likely to be that of one.
     for wanted in (*lacking, name) if len(lacking) == 1 else (name,):
         if own := values.declared(wanted):
-            likely = [
-                c
-                for c in could_be(values, own)
-                if values.columns.about[c].dimension is not None and is_plausible(c, own)
-            ]
+            suited = plausible_as(values, own)
+            likely = [each for each in suited if values.columns.about[each].dimension is not None]
             for column in likely if len(likely) <= 3 else ():
                 clause = f'"{column.heading}" is the {own.meaning}'
                 answers[clause] = (Setting("columns", wanted, column.heading),)
     if name == "a_steel":
         answers["there are no longitudinal bars"] = (Setting("set", "a_steel", "0"),)
-    offered = [column.heading for column in could_be(values, quantity)]
+    offered = [column.heading for column in _could_be(values, quantity)]
     return MissingColumn(table, name, remedy=remedy, offered=offered, answers=answers)
 
 
-def could_be(values: Values, quantity: Quantity | None) -> list[Column]:
+def _could_be(values: Values, quantity: Quantity | None) -> list[Column]:
     """The unread columns that are not ruled out by their dimension, or as the size of a part."""
     columns = values.columns
     if quantity is None:
@@ -86,7 +77,12 @@ def could_be(values: Values, quantity: Quantity | None) -> list[Column]:
     ]
 
 
-def is_plausible(column: Column, quantity: Quantity) -> bool:
+def plausible_as(values: Values, quantity: Quantity) -> list[Column]:
+    """The unread columns whose headings and values both suit the quantity."""
+    return [each for each in _could_be(values, quantity) if _is_plausible(each, quantity)]
+
+
+def _is_plausible(column: Column, quantity: Quantity) -> bool:
     """Whether its values suit the quantity. A 0 may be a control's."""
     unit = parse_unit(stated_unit(column) or "1")
     numbers = column.numbers.values[np.nan_to_num(column.numbers.values) != 0]

@@ -4,9 +4,7 @@ Each check yields warnings, and errors for what must be settled first.
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,25 +13,16 @@ from confit.findings import HEADING, Amount, InputError, Kind, Retry, Setting
 from confit.models import expression
 from confit.models.quantities import Quantity
 from confit.prose import counted, listed, row_runs
-from confit.specimens.conversion import unit_example
+from confit.specimens.conversion import USUAL_UNITS, unit_example
 from confit.specimens.cross_checks import in_most_rows
 from confit.specimens.headings import known_quantity
-from confit.specimens.other_forms import quoted
+from confit.specimens.questions import Remarks, quoted, without_rows
 from confit.specimens.values import Values, Variable
 from confit.tables.column import Column
 from confit.units import parse_unit
 from confit.vocabulary import spelling, words, written_words
 
-Remarks: TypeAlias = Iterator[str | InputError]
 FEW = 0.25  # of the rows. Odd values in more than this are a fault of the column.
-_USUAL_UNITS = {
-    "MPa": ("psi", "GPa", "ksi", "kPa", "kgf/cm2"),
-    "mm": ("in", "m", "cm"),
-    "mm2": ("in2", "m2"),
-    "N": ("kN", "kip", "MN"),
-    "N*mm": ("kN*m",),
-    "": ("%", "permille", "microstrain"),
-}
 
 
 def _quoting(variable: Variable, quantity: Quantity) -> Amount:
@@ -49,14 +38,11 @@ def impossible(values: Values, variable: Variable, kept: Array) -> dict[int, str
         return {}
     numbers, low = variable.values[kept], quantity.plausible[0]
     rows = kept[(numbers < low) & (numbers <= 0)].tolist()
+    if len(rows) > FEW * len(kept):
+        return {}
     amount = replace(_quoting(variable, quantity), with_unit="if converted")
-    reasons: dict[int, str] = {
-        i: Kind.CELL(
-            f"{variable.name} = ", replace(amount, value=variable.values[i]), " is impossible"
-        )
-        for i in rows
-    }
-    return reasons if len(rows) <= FEW * len(kept) else {}
+    found = {i: replace(amount, value=variable.values[i]) for i in rows}
+    return {i: Kind.CELL(f"{variable.name} = ", x, " is impossible") for i, x in found.items()}
 
 
 def remarks_on(values: Values, read: list[Variable], kept: Array) -> Remarks:
@@ -128,11 +114,10 @@ def _implausible(values: Values, variable: Variable, kept: Array) -> Remarks:
     elif variable.column is None:
         remedy = Kind.DOUBT(" Check the columns behind it and their units, or ", leave_out)
     else:
+        example = units[0] if units else unit_example(quantity.unit)
         remedy = Kind.UNIT(
             " If the column is in another unit, give it, as in ",
-            Setting(
-                "units", name, units[0] if units else unit_example(quantity.unit), quoted=False
-            ),
+            Setting("units", name, example, quoted=False),
             ". Otherwise correct the cell, ",
             leave_out,
             ", or confirm it with ",
@@ -141,7 +126,8 @@ def _implausible(values: Values, variable: Variable, kept: Array) -> Remarks:
     # What the laboratory recorded, as against what the user's own formula or setting gives.
     recorded = variable.origin in ("column", "repeats", "load", "ratio", "marks")
     # A wrong unit is asked about at its own column, and not again in all that follows from it.
-    inherited = any(_units_of_part(values, part, kept) for part in variable.parts)
+    of_parts = (each for part in variable.parts for each in _implausible(values, part, kept))
+    inherited = any(isinstance(each, InputError) for each in of_parts)
     if declared and not inherited and (is_impossible or (recorded and not variable.unit_given)):
         retries = [Retry(f"If {name} is in {u}", (Setting("units", name, u),)) for u in units]
         yield Kind.DOUBT.error(problem, remedy, ".", retries=retries)
@@ -149,20 +135,12 @@ def _implausible(values: Values, variable: Variable, kept: Array) -> Remarks:
         yield problem if variable.unit_given else Kind.DOUBT(problem, remedy, ".")
 
 
-def _units_of_part(values: Values, part: Variable, kept: Array) -> bool:
-    return any(isinstance(each, InputError) for each in _implausible(values, part, kept))
-
-
-def without_rows(rows: list[int]) -> Setting:
-    return Setting("where", value=f"row not in [{', '.join(map(str, dict.fromkeys(rows)))}]")
-
-
 def _units_that_suit(variable: Variable, quantity: Quantity, numbers: Array) -> list[str]:
     """The usual units in which every number of a bare column would be believable."""
     if variable.column is None or variable.written_units:
         return []
     known, (low, high) = numbers[np.isfinite(numbers)], quantity.plausible
-    usual = _USUAL_UNITS.get(quantity.unit or "", ())
+    usual = USUAL_UNITS.get(quantity.unit or "", ())
     factors = {text: unit.factor for text in usual if (unit := parse_unit(text))}
     return [
         text
@@ -193,9 +171,8 @@ def _unstated_unit(values: Values, variable: Variable, elsewhere: list[str]) -> 
 
 def _assumed_in_blanks(values: Values, variable: Variable, kept: Array) -> Remarks:
     assumed = kept[np.isin(kept, variable.assumed)]
-    if values.model and len(
-        rows := values.table.rows[assumed[np.isfinite(variable.values[assumed])]]
-    ):
+    rows = values.table.rows[assumed[np.isfinite(variable.values[assumed])]]
+    if values.model and len(rows):
         name, default = variable.name, values.model.defaults[variable.name]
         warning = f"{name} is missing in {counted(len(rows), 'row')}: {default} is used."
         yield Kind.DEFAULT(warning, rows=rows, columns=[name])
@@ -213,12 +190,10 @@ def _against_parts(values: Values, variable: Variable, kept: Array) -> Remarks:
     if not all(values.has(part) or model.quantity(part).count for part in parts):
         return
     try:
-        from_parts, given = (
-            values.compute(name, formula, typed=False).values[kept],
-            variable.values[kept],
-        )
+        from_parts = values.compute(name, formula, typed=False).values[kept]
     except InputError:
         return
+    given = variable.values[kept]
     if (apart := np.abs(from_parts - given) > 0.05 * np.abs(given)).any():
         first, rows = int(apart.argmax()), values.table.rows[kept[apart]].tolist()
         yield Kind.DOUBT(
@@ -283,9 +258,9 @@ def _not_of_cylinders(values: Values, strength: Variable, kept: Array) -> Remark
 
 def _labelled_as_cubes(values: Values, kept: Array) -> str:
     """The condition that picks out the rows whose label says so, if any does."""
-    for column in values.table.columns:
+    for column in values.columns.heeded:
         is_remark = words(column.name) & {"notes", "note", "remarks", "comments", "comment"}
-        if column.is_text and not is_remark and column not in values.columns.ignored:
+        if column.is_text and not is_remark:
             labels = " ".join(set(np.array(column.labels, dtype=object)[kept])).lower()
             for word in sorted(set(re.findall(r"[^\W\d_]+", labels))):
                 if "cube" in words(word):

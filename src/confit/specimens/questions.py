@@ -1,11 +1,16 @@
-"""What confit must be told before it can go on, gathered so that it stops only once."""
+"""What confit must be told before it can go on, asked in one stop, and settings that tell it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
+from typing import TypeAlias
 
-from confit.findings import HEADING, ConfitError, InputError, Kind, Retry, Setting
+from confit.findings import HEADING, Blank, ConfitError, InputError, Kind, Retry, Setting
 from confit.prose import listed, suggest
+from confit.tables.column import Column
 from confit.tables.table import Table
+
+Remarks: TypeAlias = Iterator[str | InputError]  # warnings, and what must be settled first
+MARKING_CONTROLS = Setting("controls", value=Blank("CONDITION"), quoted=True)
 
 
 class MissingColumn(InputError):
@@ -50,18 +55,35 @@ def together(errors: Iterable[ConfitError]) -> ConfitError:
     parts += [f"\n{each.known.strip()}" for each in missing[:1]]
     error = copy((missing or asked)[0])
     finding = error.finding.kind(*parts)
-    ConfitError.__init__(error, finding, _first_answers(asked))
+    ConfitError.__init__(error, finding, _one_retry(asked))
     names = tuple(dict.fromkeys(name for each in missing for name in each.names))
     vars(error).update(questions=tuple(asked), names=names)
     return error
 
 
-def _first_answers(asked: Sequence[ConfitError]) -> list[Retry]:
+def first_answers(asked: Iterable[ConfitError]) -> list[Setting]:
+    return [setting for each in asked for retry in each.retries[:1] for setting in retry.settings]
+
+
+def _one_retry(asked: Sequence[ConfitError]) -> list[Retry]:
     """None, if a question has no answer or two take the same column."""
     firsts = [each.retries[0] for each in asked if each.retries]
-    settings = tuple(dict.fromkeys(setting for each in firsts for setting in each.settings))
+    settings = tuple(dict.fromkeys(first_answers(asked)))
     columns = [each.value for each in settings if each.name == "columns"]
     if len(firsts) < len(asked) or len(set(columns)) < len(columns):
         return []
     clauses = [each.condition[0].lower() + each.condition[1:] for each in firsts[1:]]
     return [Retry(", and ".join([firsts[0].condition, *clauses]), settings)]
+
+
+def quoted(column: Column) -> str:
+    """The column as a formula names it."""
+    return column.name if column.name.isidentifier() else f"`{column.heading}`"
+
+
+def only_rows_with(column: Column, label: str) -> Setting:
+    return Setting("where", value=f"{quoted(column)} == {repr(label) if column.is_text else label}")
+
+
+def without_rows(rows: list[int]) -> Setting:
+    return Setting("where", value=f"row not in [{', '.join(map(str, dict.fromkeys(rows)))}]")

@@ -12,8 +12,8 @@ from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.prose import counted, listed
 from confit.results.reading import DroppedRow
+from confit.specimens.groups import Subgroups
 from confit.specimens.selection import CONTROL, GROUP, SHAPE, WEIGHT, Selection
-from confit.specimens.subgroups import Subgroups
 
 LEAVE_OUT = Kind.SETTING("Correct the data, or leave those rows out with ", Setting("where"), ".")
 _ROUTINE = (Kind.FILTERED, Kind.CONTROL, Kind.LAYOUT)  # reasons that call for no warning
@@ -58,11 +58,10 @@ class Sample:
         ]
 
     def refuse(self, rows: Array, problem: str, remedy: str) -> InputError:
-        names = listed([self.names[i] for i in np.flatnonzero(rows)])
-        place, numbers = f"{self.selection.tables[0]}, {names}: ", self.selection.rows[self.kept]
-        return Kind.UNDEFINED.error(
-            place, problem, ". ", remedy, rows=numbers[np.flatnonzero(rows)]
-        )
+        at = np.flatnonzero(rows)
+        place = f"{self.selection.tables[0]}, {listed([self.names[i] for i in at])}: "
+        numbers = self.selection.rows[self.kept][at]
+        return Kind.UNDEFINED.error(place, problem, ". ", remedy, rows=numbers)
 
 
 def terms_of(model: Model, values: dict[str, Array], size: int) -> dict[str, Array]:
@@ -87,10 +86,9 @@ def complete_rows(model: Model, equation: Equation, selection: Selection) -> Sam
     kept = np.setdiff1d(np.arange(len(selection.rows)), list(reasons)).astype(int)
     dropped = [selection.entry(i, why) for i, why in reasons.items()]
     if not len(kept):
-        first = next(
-            (each for each in dropped if kind_of(each.reason) is not Kind.CONTROL), dropped[0]
-        )
-        if all(kind_of(each.reason) in (Kind.OUTSIDE, Kind.CONTROL) for each in dropped):
+        others = [each for each in dropped if kind_of(each.reason) is not Kind.CONTROL]
+        first = (others or dropped)[0]
+        if all(kind_of(each.reason) is Kind.OUTSIDE for each in others):
             raise Kind.OUTSIDE.error(
                 f"{first.table}: no specimen suits {model.name}. Row {first.row} is ",
                 first.reason,

@@ -9,7 +9,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import Kind, Retry, Setting
 from confit.models.model import Model
-from confit.specimens.bar_marks import marks_in
+from confit.specimens.other_forms import marks_in
 from confit.specimens.values import Values, Variable, combined
 from confit.tables.column import Column
 from confit.vocabulary import words
@@ -18,17 +18,23 @@ CIRCLE, SQUARE, RECTANGLE, ELLIPSE = "circle", "square", "rectangle", "ellipse"
 OTHER, UNKNOWN = "polygon", ""
 _LETTERS = {"c": CIRCLE, "s": SQUARE, "r": RECTANGLE, "e": ELLIPSE}  # only under "Shape"
 _MOST_LABELS = 50
+_NOT_CONCRETE = {"bar", "core", "tube", "longitudinal", "cover", "inner", "wall"}
 
 
 def takes_any_section(model: Model | None) -> bool:
     return model is not None and model.shape is None and "corner_radius" in model.defaults
 
 
+def outlines(kinds: Array) -> set[str]:
+    """The shapes that are known among these, with a square counted as a rectangle."""
+    return {RECTANGLE if each == SQUARE else each for each in np.unique(kinds).tolist()} - {UNKNOWN}
+
+
 @dataclass(frozen=True)
 class Sections:
     kinds: Array  # one of the names above, for each row
     column: Column | None  # that names them, or shows them by a corner radius
-    labels: Array  # what that column says
+    is_labelled: Array  # True for each row that has a label in that column
     recorded: Values  # the sizes as the sheet has them
 
     @cached_property
@@ -44,40 +50,26 @@ class Sections:
         # A model for any section takes a circle as a square with fully rounded corners.
         rounded = circles & takes_any_section(values.model)
         coded = unknown & (self.column is not None)
-        if name == "diameter":
-            source, rows = "b", circles | coded
-        elif name == "b":
-            source, rows = "diameter", prisms | rounded | coded
-        elif name == "h":
-            source, rows = "b", rounded | (squares & (self.labels != ""))
-        else:
-            source, rows = "b", rounded
+        source, rows = {
+            "diameter": ("b", circles | coded),
+            "b": ("diameter", prisms | rounded | coded),
+            "h": ("b", rounded | (squares & self.is_labelled)),
+            "corner_radius": ("b", rounded),
+        }[name]
+        share = 0.5 if name == "corner_radius" else 1
+        # Unless some row is called a rectangle, a model's default may make them all square.
+        needs_depth = name == "h" and (self.is_labelled & (self.kinds == RECTANGLE)).any()
+        if name == "h" and not (found or needs_depth):
+            return None
         if name in ("b", "diameter"):
             values = self.recorded
-        if found and name not in ("b", "diameter") and rows.any() and values.has("b"):
-            found = found.filled(rows, values.get("b"), 0.5 if name == "corner_radius" else 1)
-        elif found and (rows := rows & np.isnan(found.values)).any() and values.has(source):
-            found = found.filled(rows, values.get(source))
-        elif not found and (rows.any() or (name == "h" and prisms.any())) and values.has(source):
-            found = self._from(values, name, source, rows)
+            rows = rows & np.isnan(found.values) if found else rows
+        if (rows.any() or (needs_depth and not found)) and values.has(source):
+            found = found or _lacking(name, source, len(rows))
+            found = found.filled(rows, values.get(source), share)
         if found and name == "corner_radius":
             return _without_oversized(values, found).without_default()
-        is_named = ((self.kinds == RECTANGLE) & (self.labels != "")).any()
-        return found.without_default() if found and name == "h" and is_named else found
-
-    def _from(self, values: Values, name: str, source: str, rows: Array) -> Variable | None:
-        if name == "h" and not ((self.kinds == RECTANGLE) & (self.labels != "")).any():
-            return None  # no row is called a rectangle, so a model's default may make them square
-        is_corner = name == "corner_radius"
-        reason: str = Kind.MISSING(
-            f"this section needs its {name.replace('_', ' ')}", columns=[name]
-        )
-        lacking = Variable(
-            *(name, np.full(len(rows), np.nan), dict.fromkeys(range(len(rows)), reason), "mm"),
-            formula="b/2 for a circle" if is_corner else source,
-            origin="derived",
-        )
-        return lacking.filled(rows, values.get(source), 0.5 if is_corner else 1)
+        return found.without_default() if found and needs_depth else found
 
     def stress(self, values: Values, name: str, found: Variable | None) -> Variable | None:
         """The strength of plain concrete, from its peak load and its size."""
@@ -85,8 +77,7 @@ class Sections:
         if found or name != "fcc" or not values.has("p") or columns.confinement & {"ties", "tubes"}:
             return None
         # With bars, a cover or a hole, the load over the gross area is not the concrete's strength.
-        others = [each for each in values.table.columns if each not in columns.ignored]
-        if any(words(c.name) & _NOT_CONCRETE or marks_in(c) for c in others):
+        if any(words(c.name) & _NOT_CONCRETE or marks_in(c) for c in columns.heeded):
             return None
         if not (area := self._area(values)):
             return None
@@ -121,7 +112,12 @@ class Sections:
         return combined("area", area, parts, "(the area of the section)", "derived")
 
 
-_NOT_CONCRETE = {"bar", "core", "tube", "longitudinal", "cover", "inner", "wall"}
+def _lacking(name: str, source: str, size: int) -> Variable:
+    """A size that has no column, and so no value in any row that `source` does not fill."""
+    reason: str = Kind.MISSING(f"this section needs its {name.replace('_', ' ')}", columns=[name])
+    formula = "b/2 for a circle" if name == "corner_radius" else source
+    values, reasons = np.full(size, np.nan), dict.fromkeys(range(size), reason)
+    return Variable(name, values, reasons, "mm", formula=formula, origin="derived")
 
 
 def may_be_height(values: Values, rows: Array) -> Column | None:
@@ -137,12 +133,10 @@ def may_be_height(values: Values, rows: Array) -> Column | None:
 def _without_oversized(values: Values, radius: Variable) -> Variable:
     short = np.fmin(values.numbers("b"), values.numbers("h"))
     # A measured diameter is seldom the nominal one.
-    oversized = np.flatnonzero(2 * radius.values > 1.01 * short).tolist()
+    oversized = 2 * radius.values > 1.01 * short
     reason = Kind.DOUBT("the corner radius is more than half the shorter side")
-    numbers = np.where(2 * radius.values > 1.01 * short, np.nan, radius.values)
-    return replace(
-        radius, values=numbers, reasons=radius.reasons | dict.fromkeys(oversized, reason)
-    )
+    reasons = radius.reasons | dict.fromkeys(np.flatnonzero(oversized).tolist(), reason)
+    return replace(radius, values=np.where(oversized, np.nan, radius.values), reasons=reasons)
 
 
 def _named(label: str, lettered: bool) -> str:
@@ -173,10 +167,9 @@ def _from_labels(column: Column) -> tuple[bool, Array] | None:
         answers = dict.fromkeys("yt1", min(said)) | dict.fromkeys("nf0", others)
         marks = (x[:1].lower() if column.is_text else x for x in column.labels)
         return True, np.array([answers.get(mark, UNKNOWN) for mark in marks])
-    of_another = said & {"fc", "fco", "strength", "bar", "tie", "aside", "failure"} or any(
-        "cube" in words(x) for x in distinct
-    )
-    if not 0 < len(distinct) <= _MOST_LABELS or of_another:
+    of_another = said & {"fc", "fco", "strength", "bar", "tie", "aside", "failure"}
+    is_few = 0 < len(distinct) <= _MOST_LABELS
+    if not is_few or of_another or any("cube" in words(label) for label in distinct):
         return None
     # Alone, R may as well mean "round".
     lettered = headed and {label.lower() for label in distinct} != {"r"}
@@ -186,20 +179,17 @@ def _from_labels(column: Column) -> tuple[bool, Array] | None:
             return None  # "round" and "deformed" are bars
         # Among names that are known, one that is not is some other shape.
         return headed, np.array([kinds.get(x, UNKNOWN) or OTHER * (x in kinds) for x in labels])
-    return (
-        (True, np.array([kinds.get(x, UNKNOWN) for x in labels]))
-        if headed and "shape" in said
-        else None
-    )
+    if headed and "shape" in said:
+        return True, np.array([kinds.get(x, UNKNOWN) for x in labels])
+    return None
 
 
 def _from_sizes(values: Values) -> Array:
     b, h, d, r = map(values.numbers, ("b", "h", "diameter", "corner_radius"))
     columns, given = values.columns, values.naming.given
-    if columns.first("b") and columns.first("b") is columns.first("diameter"):
-        b, d, either = np.full(len(b), np.nan), b, True  # "D or B"
-    else:
-        either = False
+    either = bool(columns.first("b")) and columns.first("b") is columns.first("diameter")
+    if either:  # "D or B"
+        b, d = np.full(len(b), np.nan), b
     if "diameter" in given and "b" not in given:
         b = np.where(np.isfinite(d), np.nan, b)
     if "corner_radius" in values.naming.constants and np.isfinite(b).any():
@@ -225,27 +215,19 @@ def _from_sizes(values: Values) -> Array:
 def find_sections(values: Values) -> Sections:
     """By a column that names the shapes, or else by which sizes each row has."""
     columns, by_size = values.columns, _from_sizes(values)
-    candidates = (c for c, about in columns.about.items() if about.role != "label")
-    named = [
-        (c, *found) for c in candidates if c not in columns.ignored and (found := _from_labels(c))
-    ]
+    candidates = (each for each in columns.heeded if columns.about[each].role != "label")
+    named = [(each, *found) for each in candidates if (found := _from_labels(each))]
     # Another column may name the controls' shape: take the one headed so, or the one that varies.
     named.sort(key=lambda each: (not each[1], len(set(each[2])) < 2))
+    has_no_circles = CIRCLE not in by_size and (by_size != UNKNOWN).any()
     for column, headed, kinds in named:
-        if (
-            not headed
-            and set(kinds) == {CIRCLE}
-            and CIRCLE not in by_size
-            and (by_size != UNKNOWN).any()
-        ):
+        if not headed and set(kinds) == {CIRCLE} and has_no_circles:
             continue
         labels = np.array(column.filled_down() or column.labels)
         # A code decides nothing, so it matters only if the sizes do not tell the shapes apart.
         is_code = (kinds == UNKNOWN) & (labels != "") & (len(set(by_size) - {SQUARE}) < 2)
         is_code &= (len(set(labels) - {""}) > 1) & ({CIRCLE, SQUARE} != set(by_size))
         kinds = np.where((kinds == UNKNOWN) & ~is_code, by_size, kinds)
-        return Sections(kinds, column, labels, values)
-    corners = columns.first("corner_radius")
-    return Sections(
-        by_size, corners if (by_size == UNKNOWN).any() else None, np.full(len(by_size), ""), values
-    )
+        return Sections(kinds, column, labels != "", values)
+    corners = columns.first("corner_radius") if (by_size == UNKNOWN).any() else None
+    return Sections(by_size, corners, np.zeros(len(by_size), bool), values)

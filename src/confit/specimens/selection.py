@@ -11,21 +11,19 @@ from confit.models import expression
 from confit.models.model import Model
 from confit.prose import listed
 from confit.results.reading import DroppedRow, TableRead
-from confit.specimens.identity import Summary
+from confit.specimens.groups import copies_warning, subgroup_keys
+from confit.specimens.identity import Summary, doubts_about, excluded
 from confit.specimens.offers import lacking_parts, missing_column
 from confit.specimens.plausibility import impossible, remarks_on
 from confit.specimens.questions import MissingColumn, together
 from confit.specimens.sheet import Sheet
-from confit.specimens.studies import Studies
-from confit.specimens.subgroups import subgroup_keys
-from confit.specimens.suitability import doubts_of_suitability, excluded
-from confit.specimens.values import Values, Variable, behind
+from confit.specimens.values import Values, Variable, behind, columns_of
 from confit.tables.column import Column
 from confit.tables.headings import names_specimen
 
 # No formula can spell these. The last two have only reasons: rows that are not the model's to fit.
 WEIGHT, GROUP, SHAPE, CONTROL = " weight", " group", " shape", " control"
-_NO_STUDIES = Studies(np.array([], dtype=object), (), [], [], [])
+_NO_STUDIES = Variable("study", np.array([]))
 AS_CONTROL = Kind.CONTROL("an unconfined control")
 
 
@@ -92,10 +90,8 @@ def select(
     for variable in read:
         reasons[SHAPE] |= impossible(values, variable, taken)
 
-    remarks = [
-        *remarks_on(values, read, taken),
-        *doubts_of_suitability(sheet, values, model, taken),
-    ]
+    remarks = list(remarks_on(values, read, taken))
+    remarks += doubts_about(sheet.specimens, values, model, taken)
     lengths = [each for each in behind(tests) if each.name == "length" and each not in read]
     remarks += remarks_on(values, lengths, taken)  # in metres, every column would pass for a stub
     if sheet.controls and model.name != "formula":
@@ -105,17 +101,14 @@ def select(
 
     consulted = behind([*read, *tests, passing], consulted=True)
     studies, labels = sheet.studies or _NO_STUDIES, _labels(values, label)
-    groups = studies.groups[sheet.copies.original] if sheet.studies else None
-    blank = Kind.BLANK(f"{listed(studies.names)} is missing", columns=studies.names)
-    reasons[GROUP] = dict.fromkeys(np.flatnonzero(studies.groups == "").tolist(), blank)
+    groups = studies.values if sheet.studies else None
+    reasons[GROUP] = studies.reasons
     warnings = [*table.origin.warnings, *(text for each in consulted for text in each.warnings)]
     warnings += [*(each for each in remarks if isinstance(each, str)), *studies.warnings]
     if sheet.group is not None:
-        warnings += sheet.copies.warning(
-            table.rows, studies.groups if sheet.studies else None, kept
-        )
-    used = {column for each in consulted for column in (each.column, *each.evidence) if column}
-    used |= {*studies.columns, *filter(None, [values.column(by, typed=True) if by else None])}
+        warnings += copies_warning(sheet.originals, table.rows, groups, kept)
+    used = columns_of([*consulted, studies])
+    used |= set(filter(None, [values.column(by, typed=True) if by else None]))
     filtered = Kind.FILTERED(f"excluded by the filter {sheet.where}")
     failing = np.flatnonzero(np.nan_to_num(passing.values) == 0).tolist()
     dropped = [(int(table.rows[i]), passing.reasons.get(i, filtered)) for i in failing]
@@ -131,7 +124,7 @@ def select(
         rows=table.rows[kept],
         tables=np.full(len(kept), table.name, dtype=object),
         labels=np.array(labels.labels if labels else [""] * len(table.rows), dtype=object)[kept],
-        groups=None if groups is None else groups[kept],
+        groups=None if groups is None else groups[sheet.originals[kept]],
         dropped=[
             DroppedRow(row=row, reason=why, table=table.name)
             for row, why in (*table.origin.left_out, *dropped)
@@ -217,6 +210,7 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
         groups = np.concatenate([s.tables if s.groups is None else s.groups for s in selections])
     first = selections[0]
     starts = np.cumsum([0] + [len(each.rows) for each in selections]).tolist()
+    keys = [np.full(len(each.rows), None) if each.by is None else each.by for each in selections]
 
     def joined(attribute: str) -> Array:
         return np.concatenate([getattr(each, attribute) for each in selections])
@@ -237,11 +231,7 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
         tables=joined("tables"),
         labels=joined("labels"),
         groups=groups,
-        by=None
-        if first.by is None
-        else np.concatenate(
-            [np.full(len(s.rows), None) if s.by is None else s.by for s in selections]
-        ),
+        by=None if first.by is None else np.concatenate(keys),
         dropped=[entry for each in selections for entry in each.dropped],
         warnings=[warning for each in selections for warning in each.warnings],
         sources=[source for each in selections for source in each.sources],
@@ -249,23 +239,17 @@ def pooled(selections: Sequence[Selection], as_studies: bool = False) -> Selecti
 
 
 def _unused(sheet: Sheet, used: set[Column], kept: Array) -> dict[str, Array]:
-    return {
-        column.heading: (
-            np.array(column.labels, dtype=object) if column.is_text else column.numbers.values
-        )[kept]
-        for column in sheet.table.columns
-        if column not in used and column not in sheet.columns.ignored
-    }
+    def cells(column: Column) -> Array:
+        return np.array(column.labels, dtype=object) if column.is_text else column.numbers.values
+
+    return {each.heading: cells(each)[kept] for each in sheet.columns.heeded if each not in used}
 
 
 def summary(sheet: Sheet, selection: Selection, taken: Array) -> Summary:
     """What the rows at these positions of the table were taken to be, and what the others are."""
     others = np.setdiff1d(np.arange(len(sheet.table.rows)), taken, assume_unique=True)
-    passed = np.isin(others, selection.positions)
-    why = {
-        i: Kind.BLANK if each else Kind.FILTERED
-        for i, each in zip(others.tolist(), passed, strict=True)
-    }
+    why = dict.fromkeys(others.tolist(), Kind.FILTERED)
+    why |= dict.fromkeys(others[np.isin(others, selection.positions)].tolist(), Kind.BLANK)
     for i, reason in selection.incomplete([CONTROL, SHAPE]).items():
         if selection.positions[i] in why:
             why[selection.positions[i]] = kind_of(reason)
@@ -284,9 +268,8 @@ def _account(
     origin, model = sheet.table.origin, selection.model
     outputs = [name for name in names if name in model.outputs]
     lacking = set(selection.incomplete([CONTROL, SHAPE, GROUP, *(set(names) - set(outputs))]))
-    lacking |= (
-        set.intersection(*(set(selection.reasons[name]) for name in outputs)) if outputs else set()
-    )
+    if outputs:
+        lacking |= set.intersection(*(set(selection.reasons[name]) for name in outputs))
     headings = {each.column.name for each in selection.read.values() if each.column}
     return TableRead(
         name=origin.name,
@@ -326,13 +309,11 @@ def _filter(values: Values, where: str | None) -> Variable:
                     f"are: {listed(list(dict.fromkeys(filter(None, labels))), 12)}."
                 )
                 warnings.append(Kind.SETTING(warning, columns=[leaves["name"]]))
-    notes = [
-        Kind.UNIT(
-            f"In the filter, {each.name} is in {each.unit or 'fractions'}.", columns=[each.name]
-        )
-        for each in test.parts
-        if each.unit is not None and set(each.written_units) - {each.unit}
-    ]
+    notes = []
+    for part in test.parts:
+        if part.unit is not None and set(part.written_units) - {part.unit}:
+            note = f"In the filter, {part.name} is in {part.unit or 'fractions'}."
+            notes.append(Kind.UNIT(note, columns=[part.name]))
     return replace(test, warnings=warnings, notes=notes)
 
 
@@ -347,6 +328,5 @@ def weights_of(values: Values, weights: str) -> Variable:
             rows=table.rows[negative],
         )
     weightless = np.flatnonzero(variable.values == 0).tolist()
-    return replace(
-        variable, reasons=variable.reasons | dict.fromkeys(weightless, Kind.WEIGHTLESS("weight 0"))
-    )
+    reasons = variable.reasons | dict.fromkeys(weightless, Kind.WEIGHTLESS("weight 0"))
+    return replace(variable, reasons=reasons)

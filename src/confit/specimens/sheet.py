@@ -2,25 +2,24 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
+from confit.arrays import Array
 from confit.findings import InputError, Kind, Retry, Setting
 from confit.models.confinement.pressure_rules import PRESSURE_RULES, with_pressure_rule
 from confit.models.model import Model
 from confit.prose import listed
 from confit.specimens.columns import Columns, Naming
 from confit.specimens.controls import Controls, find_controls
-from confit.specimens.copies import COPY, Copies, find_copies
 from confit.specimens.cross_checks import cross_checked
+from confit.specimens.groups import COPY, find_originals, find_studies, study_columns
 from confit.specimens.identity import Specimens
 from confit.specimens.other_forms import FORMS
 from confit.specimens.questions import MissingColumn
 from confit.specimens.sections import find_sections
-from confit.specimens.studies import Studies, find_studies, study_columns
 from confit.specimens.tidying import tidied
 from confit.specimens.values import Values, Variable
 from confit.tables.table import Table
@@ -62,19 +61,20 @@ class Sheet:
         return find_controls(self._recorded, passing, self.group or ())
 
     @cached_property
-    def studies(self) -> Studies | None:
+    def studies(self) -> Variable | None:
         names = self.group or (() if self.group is None else study_columns(self.table))
         return find_studies(self._recorded, names, found=not self.group) if names else None
 
     @cached_property
-    def copies(self) -> Copies:
-        groups = self.studies.groups if self.studies else None
-        return find_copies(Values(self.columns, FORMS), groups)
+    def originals(self) -> Array:
+        groups = self.studies.values if self.studies else None
+        return find_originals(Values(self.columns, FORMS), groups)
 
     def _copy(self, values: Values, name: str, found: Variable | None) -> Variable | None:
         if name != COPY or found:
             return None
-        return Variable(name, 1.0 * self.copies.rows, formula="1 for a copy", origin="derived")
+        is_copy = self.originals != np.arange(len(self.originals))
+        return Variable(name, 1.0 * is_copy, formula="1 for a copy", origin="derived")
 
     def values(self, model: Model | None) -> Values:
         if self.controls is None:
@@ -114,8 +114,7 @@ class Sheet:
                     given[each.name] = (*given[each.name], each.value)
                 elif each.name == "where":
                     where = f"({where}) and {each.value}" if where else each.value
-            naming = replace(self.naming, **given)
-            self._answered[key] = Sheet(self.table, naming, where, self.group)
+            self._answered[key] = Sheet(self.table, Naming(**given), where, self.group)
         return self._answered[key]
 
 
@@ -158,10 +157,10 @@ def use_table(tables: list[Table], use: Callable[[Table], Result]) -> Result:
                 for sheet in list(outcomes)[:4]
             ],
         )
-    # Of sheets that all lack a column, the one that lacks fewest is the one to ask about.
-    outcome = (
-        next(iter(outcomes.values())) if outcomes else min(lacking, key=lambda e: len(e.names))
-    )
+    if not outcomes:
+        # Of sheets that all lack a column, the one that lacks fewest is the one to ask about.
+        raise min(lacking, key=lambda each: len(each.names))
+    [outcome] = outcomes.values()
     if isinstance(outcome, InputError):
         raise outcome
     return outcome

@@ -1,20 +1,21 @@
 """Variables by name: the user's settings, a sheet's columns, and then a model's defaults."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Self, TypeAlias
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.findings import InputError, Kind, kind_of
+from confit.findings import InputError, Kind
 from confit.models import expression
 from confit.models.model import Model
 from confit.models.quantities import Quantity
-from confit.results.reading import Origin, VariableRead
+from confit.results.reading import Origin
 from confit.specimens.columns import Columns
-from confit.specimens.conversion import constant_values
+from confit.specimens.conversion import Variable, constant
 from confit.specimens.headings import entry, known_quantity, vocabulary_name
 from confit.specimens.questions import MissingColumn
 from confit.tables.column import Column
@@ -22,61 +23,6 @@ from confit.tables.column import Column
 ROW = "row"  # the row number, unless the file has a column of that name
 _TWINS = {"fc": "fco", "fco": "fc"}
 _MAX_CHAIN = 50
-
-
-@dataclass(frozen=True, eq=False)
-class Variable:
-    """A value for every row, with all that lies behind it."""
-
-    name: str
-    values: Array
-    reasons: dict[int, str] = field(default_factory=dict)  # for each NaN
-    unit: str | None = None
-    column: Column | None = None
-    written_units: Sequence[str] = ()
-    formula: str | None = None  # or any other account of a value that has no column
-    origin: Origin = "column"
-    unit_given: bool = False
-    unit_keys: Sequence[str] = ()  # those of the user's units that it used
-    parts: Sequence["Variable"] = ()
-    consulted: Sequence["Variable"] = ()  # and those that it rests on, but that no report lists
-    evidence: Sequence[Column] = ()  # columns of labels that it rests on
-    assumed: Sequence[int] = ()  # the rows in which a default fills a blank
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
-    redefined: bool = False  # as the file's fco is, within "fco = 0.85*fco"
-
-    @property
-    def label(self) -> str:
-        return f"{self.name} (in the file)" if self.redefined else self.name
-
-    def account(self) -> VariableRead:
-        return VariableRead(
-            name=self.label,
-            heading=self.column.heading if self.column else None,
-            formula=self.formula,
-            unit=", ".join(self.written_units) or None,
-            converted_to=self.unit,
-            origin=self.origin,
-        )
-
-    @property
-    def blanks(self) -> list[int]:
-        return [i for i, reason in self.reasons.items() if kind_of(reason) is Kind.BLANK]
-
-    def without_default(self) -> "Variable":
-        """With its blanks marked as missing, so that no model's default fills them."""
-        return replace(
-            self, reasons=self.reasons | {i: Kind.MISSING(self.reasons[i]) for i in self.blanks}
-        )
-
-    def filled(self, rows: Array | list[int], other: "Variable", factor: float = 1) -> "Variable":
-        """With these rows' values taken from `other`."""
-        values = self.values.copy()
-        values[rows] = factor * other.values[rows]
-        reasons = other.reasons | self.reasons
-        reasons = {i: reasons[i] for i in np.flatnonzero(np.isnan(values)).tolist()}
-        return replace(self, values=values, reasons=reasons, parts=(*self.parts, other))
 
 
 def combined(
@@ -105,6 +51,11 @@ def behind(variables: Iterable[Variable], consulted: bool = False) -> list[Varia
     for each in variables:
         visit(each)
     return list(found.values())
+
+
+def columns_of(variables: Iterable[Variable]) -> set[Column]:
+    """The columns of numbers and of labels that these variables read for themselves."""
+    return {column for each in variables for column in (each.column, *each.evidence) if column}
 
 
 # Supplies a quantity that the sheet records in another form, or completes what was found for it.
@@ -145,11 +96,8 @@ class Values:
 
     def _heads_another(self, name: str) -> bool:
         own = [column for column in self.table.columns if column.name == name]
-        held = [
-            column
-            for each in (name, _TWINS.get(name))
-            for column in self.columns.holding.get(each or "", ())
-        ]
+        holding = self.columns.holding
+        held = [*holding.get(name, ()), *holding.get(_TWINS.get(name, ""), ())]
         return bool(own) and own[0] not in held
 
     def obtainable(self, name: str) -> bool:
@@ -162,12 +110,10 @@ class Values:
 
     def has(self, name: str, typed: bool = False) -> bool:
         """Whether the user or the sheet gives it, though perhaps with a question to settle."""
+        if self._is_derived(name) or name in self.naming.constants:
+            return True
         try:
-            if self._is_derived(name) or name in self.naming.constants:
-                return True
-            return (
-                name not in self._within and self._inside(name)._from_sheet(name, typed) is not None
-            )
+            return name not in self._within and bool(self._inside(name)._from_sheet(name, typed))
         except InputError:
             return True
 
@@ -220,10 +166,8 @@ class Values:
         if found:
             return inner._with_default(found, default) if default else found
         if default:
-            try:
+            with suppress(MissingColumn):
                 return replace(inner.compute(name, default, typed=False), origin="default")
-            except MissingColumn:
-                pass
         if name == ROW:
             return Variable(name, self.table.rows.astype(float))
         raise MissingColumn(self.table, name, offered=None if typed else ())
@@ -237,14 +181,12 @@ class Values:
         column = None if name in self.naming.constants else self.column(name, typed)
         found = self._constant(name) if name in self.naming.constants else None
         if column and not column.is_text and not self._is_ratio(column, name):
-            declared, usual = self.declared(name), entry(known).get("unit")
-            found = self.from_column(
-                name, column, declared.unit if declared else None if typed else usual
-            )
+            declared, usual = self.declared(name), None if typed else entry(known).get("unit")
+            found = self.columns.read(column, name, declared.unit if declared else usual)
         # A formula's b or h is a column, and no side of a section.
         for form in self.forms if not (typed and found and len(name) == 1) else ():
             found = form(self, known, found) or found
-        return self.from_column(name, column, None) if column and not found else found
+        return self.columns.read(column, name, None) if column and not found else found
 
     def _is_ratio(self, column: Column, name: str) -> bool:
         quantity = self.declared(name) or known_quantity(name)
@@ -267,30 +209,13 @@ class Values:
         if name in self.naming.units and isinstance(given, str | float | int):
             given, keys = f"{given} {self.naming.units[name]}", [name]
         quantity = self.declared(name) or known_quantity(name, shared_only=True)
-        values, unit, written = constant_values(name, given, quantity, len(self.table.rows))
+        found = constant(name, given, quantity, len(self.table.rows))
         own = self.columns.holding.get(name) or [c for c in self.table.columns if c.name == name]
         text = f"{name} is set to {given} for every row, so the column"
         warnings = [
             Kind.SETTING(f'{text} "{c.heading}" is not used.', columns=[c.heading]) for c in own[:1]
         ]
-        account = str(given) if isinstance(given, str | float | int) else "as given"
-        return Variable(
-            name, values, {}, unit, None, written, account, "set", True, keys, warnings=warnings
-        )
-
-    def from_column(self, name: str, column: Column, wanted: str | None) -> Variable:
-        found, key = (
-            self.columns.converted(column, name, wanted),
-            self.columns.unit_key(column, name),
-        )
-        notes = [*found.notes, *filter(None, [self.columns.notes.get(name)])]
-        return Variable(
-            *(name, found.values, found.reasons, found.internal, column, found.written_units),
-            unit_given=key is not None,
-            unit_keys=[*filter(None, [key]), *found.written_units],
-            notes=notes,
-            warnings=found.warnings,
-        )
+        return replace(found, unit_keys=keys, warnings=warnings)
 
     def labels(self, name: str) -> list[str]:
         if self._is_derived(name):
