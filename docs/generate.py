@@ -9,8 +9,8 @@ from confit.reporting import catalogue
 from confit.reporting.figures.agreement import drawings_of
 from confit.reporting.figures.canvas import render
 from confit.reporting.figures.others import gap_drawings
+from confit.reporting.table import Table
 from confit.reporting.tables import data, reproduction
-from confit.reporting.tables.table import Table
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Written by `make reports`. Do not edit. -->"

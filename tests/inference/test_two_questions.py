@@ -11,8 +11,7 @@ from scipy import stats
 
 import confit
 from confit.inference.advice import Elsewhere, Gain, gain
-from confit.reporting.figures.fit_graph import along_one_input
-from confit.reporting.figures.view import View
+from confit.reporting.figures.fit_graph import View, along_one_input
 from confit.reporting.summary import summary
 from confit.reporting.tables.comparison import answer, caveat
 
@@ -50,7 +49,7 @@ def test_least_squares_at_face_value_is_the_textbooks_under_every_method(method)
     assert (k1.value, k1.stderr) == pytest.approx((peer.params.item(), peer.bse.item()))
     assert k1.interval == pytest.approx(tuple(peer.conf_int().iloc[0]))
     assert output.face_value.p_value == pytest.approx(peer.t_test(([1], 4.1)).pvalue)
-    graph = along_one_input(View(output, result.record.model).at_face_value())[0]()
+    graph = along_one_input(View(output, result.record.model).at_face_value())[0]
     grid, upper = graph.test_band[1]
     np.testing.assert_allclose(upper - 1, peer.get_prediction(grid).conf_int(obs=True)[:, 1])
     np.testing.assert_allclose(graph.published[1], 1 + 4.1 * grid)

@@ -18,7 +18,7 @@ from confit.reporting import console, document, html, latex
 from confit.reporting.blocks import Heading, Paragraph, Section, Warnings
 from confit.reporting.bundle import write_folder
 from confit.reporting.methods import methods_paragraph
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.reporting.word import manuscript
 from confit.results.reading import DroppedRow
 

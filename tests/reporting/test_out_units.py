@@ -13,7 +13,7 @@ import confit
 from confit import units
 from confit.findings import IN_KN, Amount, Kind, Setting, for_outputs, written
 from confit.models.model import range_text
-from confit.reporting.figures.view import View
+from confit.reporting.figures.fit_graph import View
 from confit.reporting.shown_units import keeping_units, shown_in
 from confit.results.out_units import US_UNITS, units_for, worded_in
 from confit.units import display_unit, parse_unit

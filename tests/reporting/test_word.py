@@ -17,7 +17,7 @@ import confit
 from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.reporting.blocks import Equations
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.reporting.typeset import Typesetter
 from confit.reporting.word import manuscript
 from confit.reporting.word.omml import Omml

@@ -17,11 +17,16 @@ from confit.results.record import Json, json_value
 from confit.specimens.columns import Naming
 from confit.specimens.sheet import use_table
 from confit.tables import bundled
-from confit.tables.bundled_tables import load_bundled
 from confit.tables.cells import as_label
-from confit.tables.column import Column
-from confit.tables.opening import ReadOptions, open_tables
-from confit.tables.table import Provenance, Table, column_names, stated_unit, unreadable_cells
+from confit.tables.opening import ReadOptions, load_bundled, open_tables
+from confit.tables.table import (
+    Column,
+    Provenance,
+    Table,
+    column_names,
+    stated_unit,
+    unreadable_cells,
+)
 
 
 def inspect(

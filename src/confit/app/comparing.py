@@ -27,8 +27,8 @@ from confit.reporting.commands import command
 from confit.reporting.document import document
 from confit.reporting.figures.labels import scaled, symbol_text
 from confit.reporting.shown_units import shown_in
+from confit.reporting.table import with_unit
 from confit.reporting.tables import comparison
-from confit.reporting.tables.table import with_unit
 from confit.results.comparison import ComparisonRequest, RankedModel, Ranking
 
 

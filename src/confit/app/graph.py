@@ -12,12 +12,11 @@ from confit.app.choices import Choices, Zoom
 from confit.arrays import Array
 from confit.inference.statistics import ratios
 from confit.reporting.figures.canvas import COLOURS
-from confit.reporting.figures.fit_graph import Graph, Line, along_one_input
+from confit.reporting.figures.fit_graph import Graph, Line, View, along_one_input
 from confit.reporting.figures.labels import label_parts
-from confit.reporting.figures.view import View
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import plain
-from confit.reporting.tables.table import with_unit
+from confit.reporting.table import with_unit
 from confit.results.fit import Fit, OutputFit
 from confit.units import display_unit
 
@@ -211,7 +210,7 @@ def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) 
 
     is_residual = choices.up == RESIDUAL
     if not (across or is_residual) and (found := along_one_input(view)):
-        graph, caption = found[0](), plain(Glossary(fit).resolved(found[1]))
+        graph, caption = found[0], plain(Glossary(fit).resolved(found[1]))
         labels = graph.x_label, graph.y_label
         return picture(
             "fit", caption, labels, _traces(graph), dots(*graph.tests), zoom, graph.limits()

@@ -21,9 +21,9 @@ from confit.prose import command_line
 from confit.reporting.blocks import Block, Bullets, Paragraph, Warnings
 from confit.reporting.commands import command, flags_of
 from confit.reporting.shown_units import showing
+from confit.reporting.table import Table
 from confit.reporting.table_files import write_table
 from confit.reporting.tables import data
-from confit.reporting.tables.table import Table
 from confit.results.fit import Fit
 from confit.results.out_units import units_for, worded_in
 from confit.results.prediction import Entry, Prediction

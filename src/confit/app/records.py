@@ -22,7 +22,7 @@ from confit.prose import command_line
 from confit.reporting.blocks import Block, Bullets, Paragraph, Warnings
 from confit.reporting.commands import flags_of
 from confit.reporting.shown_units import showing
-from confit.reporting.spreadsheets import to_csv
+from confit.reporting.table_files import to_csv
 from confit.reporting.tables.data import columns_read, of_columns
 from confit.results.curves import CurveComparison, PeakTable
 from confit.specimens.columns import Naming

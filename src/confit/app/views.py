@@ -30,8 +30,8 @@ from confit.reporting.commands import command
 from confit.reporting.document import document
 from confit.reporting.notation import MathML
 from confit.reporting.shown_units import shown_in
+from confit.reporting.table import SHOWN_ROWS
 from confit.reporting.tables import data
-from confit.reporting.tables.table import SHOWN_ROWS
 from confit.reporting.typeset import Typesetter
 from confit.results.fit import Fit
 from confit.results.reading import VariableRead

@@ -9,10 +9,9 @@ import numpy as np
 
 from confit.arrays import Array, Numbers
 from confit.findings import InputError
-from confit.fitting.estimate import Estimate
+from confit.fitting.estimate import Estimate, plain_starts
 from confit.fitting.problem import measured_side
 from confit.fitting.solver import solve
-from confit.fitting.starts import plain_starts
 from confit.inference.validation import content_order
 from confit.models import expression
 from confit.models.equation import Equation

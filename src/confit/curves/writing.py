@@ -23,10 +23,9 @@ from confit.reporting.figures.layout import Entries, Panels
 from confit.reporting.figures.others import line_drawing
 from confit.reporting.figures.style import PLAIN, Style
 from confit.reporting.shown_units import showing
-from confit.reporting.spreadsheets import as_columns, to_csv
-from confit.reporting.table_files import figure_files
+from confit.reporting.table import Table
+from confit.reporting.table_files import as_columns, figure_files, to_csv
 from confit.reporting.tables.data import of_columns
-from confit.reporting.tables.table import Table
 from confit.reporting.terminal import page
 from confit.results.curves import (
     CurveComparison,

@@ -7,7 +7,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.fitting.estimate import Estimate
 from confit.results.assessment import Accuracy, Subgroup, Verdict
-from confit.specimens.subgroups import Subgroups
+from confit.specimens.groups import Subgroups
 
 AGREEMENT = 0.005
 SIGNIFICANCE = 0.05

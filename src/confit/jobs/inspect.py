@@ -15,9 +15,8 @@ from confit.specimens.nearest import nearest_models
 from confit.specimens.selection import select
 from confit.specimens.sheet import Sheet
 from confit.specimens.tidying import tidied
-from confit.tables.column import Column
 from confit.tables.opening import ReadOptions, open_tables
-from confit.tables.table import column_names, stated_unit, unreadable_cells
+from confit.tables.table import Column, column_names, stated_unit, unreadable_cells
 
 
 def _describe(columns: Columns, name: str, column: Column, given_unit: str | None) -> ColumnFound:

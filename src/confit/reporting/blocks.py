@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from confit.findings import joined
 from confit.reporting.notation import Latex
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 
 
 class Detail(Enum):

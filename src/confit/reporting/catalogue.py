@@ -7,7 +7,7 @@ from confit.models.catalogue import all_models
 from confit.models.kinds import GRADES, KINDS, Grade
 from confit.models.model import Model, range_text
 from confit.prose import listed
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.results.record import Json
 from confit.tables import bundled
 

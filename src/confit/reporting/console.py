@@ -20,8 +20,8 @@ from confit.reporting.blocks import (
 )
 from confit.reporting.document import document
 from confit.reporting.shown_units import shown_in
+from confit.reporting.table import Table, shown_columns
 from confit.reporting.tables.data import of_columns
-from confit.reporting.tables.table import Table, shown_columns
 from confit.reporting.terminal import page, paragraph, table_text
 from confit.results.audit import Review
 from confit.results.comparison import Ranking

@@ -13,7 +13,7 @@ from confit.reporting.blocks import Block, Blocks, Display, Figure, Paragraph, P
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark, cross_reference, to_complete
 from confit.reporting.references import Bibliography
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit
 

@@ -7,8 +7,8 @@ from confit.jobs.inspect import inspect
 from confit.models.catalogue import get_model
 from confit.models.model import Model
 from confit.reporting import catalogue
+from confit.reporting.table import Table
 from confit.reporting.tables import data
-from confit.reporting.tables.table import Table
 from confit.reporting.terminal import page, paragraph
 from confit.results.digits import significant
 from confit.results.json_format import to_json
@@ -17,8 +17,7 @@ from confit.results.record import Json
 from confit.specimens.columns import Naming
 from confit.specimens.nearest import nearest_sentence
 from confit.tables import bundled
-from confit.tables.bundled_tables import load_bundled
-from confit.tables.opening import ReadOptions
+from confit.tables.opening import ReadOptions, load_bundled
 
 Description: TypeAlias = tuple[Json, str]
 

@@ -27,7 +27,7 @@ from confit.reporting.blocks import (
 from confit.reporting.document import document
 from confit.reporting.inline import Mark, runs, shown
 from confit.reporting.notation import MathML
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.results.fit import Fit
 
 _TAGS = {Mark.ITALIC: "i", Mark.LOWERED: "sub", Mark.RAISED: "sup", Mark.HIGHLIGHTED: "mark"}

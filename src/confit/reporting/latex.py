@@ -19,7 +19,7 @@ from confit.reporting.blocks import (
 )
 from confit.reporting.inline import Mark, runs, shown
 from confit.reporting.notation import Latex, latex_text
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=18mm]{geometry}

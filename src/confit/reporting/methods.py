@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from confit.inference.assumptions import OF_STRAIN, OF_STRENGTH
 from confit.inference.caveats import CONVENTIONS
+from confit.inference.estimating import OF_STRAIN, OF_STRENGTH
 from confit.models.confinement.pressure_rules import PRESSURE_RULES, PressureRule
 from confit.prose import counted, joined_by_and, sentence
 from confit.reporting.context import Context

@@ -8,7 +8,7 @@ from confit.prose import counted, joined_by_and
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Linear, to_complete
-from confit.reporting.tables.table import with_unit
+from confit.reporting.table import with_unit
 from confit.results.reading import DroppedRow, TableRead, VariableRead
 from confit.tables.headings import split_unit
 

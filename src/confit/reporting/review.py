@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from confit.prose import counted
 from confit.reporting.blocks import Block, Bullets, Detail, Heading, Paragraph, Section, Warnings
-from confit.reporting.tables.table import SHOWN_ROWS, Table
+from confit.reporting.table import SHOWN_ROWS, Table
 from confit.results.audit import AuditFinding, PrintedTable, Review
 from confit.results.digits import significant
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from confit.prose import counted
 from confit.reporting.blocks import Block, Heading
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.results.digits import fixed, significant
 from confit.results.search import ENOUGH_STUDIES, CandidateEquation, Search
 

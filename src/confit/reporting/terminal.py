@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from itertools import zip_longest
 
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 
 
 def _width() -> int:

@@ -25,9 +25,8 @@ from confit.specimens.headings import (
     vocabulary_name,
 )
 from confit.specimens.questions import MissingColumn
-from confit.tables.column import Column
 from confit.tables.headings import names_study, split_unit
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 from confit.vocabulary import spelling
 
 # Each other reading of a sheet that is tried would convert the same columns again. These variables

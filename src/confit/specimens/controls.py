@@ -12,9 +12,8 @@ from confit.findings import Amount, Blank, Kind, Retry, Setting
 from confit.prose import row_runs
 from confit.specimens.questions import Remarks
 from confit.specimens.values import Values, Variable
-from confit.tables.column import Column
 from confit.tables.headings import names_specimen, names_study
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 from confit.vocabulary import words
 
 # What a control's own result is to the confined specimens.

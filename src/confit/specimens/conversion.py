@@ -12,8 +12,7 @@ from confit.findings import HEADING, UNIT, Finding, Kind, Part, Retry, Setting, 
 from confit.models.quantities import Quantity
 from confit.results.reading import Origin, VariableRead
 from confit.tables.cells import read_number
-from confit.tables.column import Column
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 from confit.units import Unit, is_inches, parse_unit
 from confit.vocabulary import spelling
 

@@ -9,7 +9,7 @@ from confit.arrays import Array
 from confit.findings import Kind
 from confit.specimens.columns import Columns
 from confit.specimens.headings import entry
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.vocabulary import spelling, words
 
 

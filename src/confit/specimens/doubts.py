@@ -27,7 +27,7 @@ from confit.specimens.sample import terms_of
 from confit.specimens.selection import CONTROL, SHAPE, Selection, select
 from confit.specimens.sheet import Sheet
 from confit.specimens.values import Values
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.vocabulary import words
 
 Result = TypeVar("Result")

@@ -26,9 +26,8 @@ from confit.specimens.sheet import Sheet, use_table
 from confit.specimens.tidying import tidied, with_a_row_a_repeat
 from confit.specimens.values import Values
 from confit.tables.bundled import find_dataset
-from confit.tables.column import Column
 from confit.tables.opening import ReadOptions, open_tables
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 
 
 def catalogue_model(recipe: Recipe, model: Model | None = None) -> Model:

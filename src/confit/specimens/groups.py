@@ -17,8 +17,7 @@ from confit.findings import Kind, Setting
 from confit.prose import listed, row_runs
 from confit.specimens.questions import MissingColumn
 from confit.specimens.values import Values, Variable
-from confit.tables.column import Column
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 from confit.vocabulary import spelling, words
 
 UNNAMED = "(not stated)"

@@ -8,9 +8,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from confit.models.catalogue import all_models
 from confit.models.quantities import QUANTITIES, Quantity
-from confit.tables.column import Column
 from confit.tables.headings import names_specimen, names_study, split_unit
-from confit.tables.table import stated_unit
+from confit.tables.table import Column, stated_unit
 from confit.units import parse_unit
 from confit.vocabulary import dictionary, spelling, vocabulary, words, written_words
 

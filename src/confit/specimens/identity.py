@@ -24,7 +24,7 @@ from confit.specimens.sections import (
     takes_any_section,
 )
 from confit.specimens.values import Values, Variable
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.vocabulary import words
 
 # The quantities that identify a specimen, whether or not a model uses them.

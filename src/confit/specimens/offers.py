@@ -10,8 +10,7 @@ from confit.specimens.headings import known_quantity
 from confit.specimens.other_forms import conversions
 from confit.specimens.questions import MARKING_CONTROLS, MissingColumn, quoted
 from confit.specimens.values import Values
-from confit.tables.column import Column
-from confit.tables.table import stated_unit
+from confit.tables.table import Column, stated_unit
 from confit.units import parse_unit
 from confit.vocabulary import words
 

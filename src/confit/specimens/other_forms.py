@@ -16,8 +16,8 @@ from confit.prose import listed
 from confit.specimens.headings import describe_heading, entry
 from confit.specimens.tidying import family_of
 from confit.specimens.values import Form, Values, Variable, combined
-from confit.tables.column import Column
 from confit.tables.headings import names_specimen, names_study
+from confit.tables.table import Column
 from confit.units import parse_unit
 from confit.vocabulary import vocabulary, words
 

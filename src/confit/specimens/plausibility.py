@@ -18,7 +18,7 @@ from confit.specimens.cross_checks import in_most_rows
 from confit.specimens.headings import known_quantity
 from confit.specimens.questions import Remarks, quoted, without_rows
 from confit.specimens.values import Values, Variable
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.units import parse_unit
 from confit.vocabulary import spelling, words, written_words
 

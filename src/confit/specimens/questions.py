@@ -6,8 +6,7 @@ from typing import TypeAlias
 
 from confit.findings import HEADING, Blank, ConfitError, InputError, Kind, Retry, Setting
 from confit.prose import listed, suggest
-from confit.tables.column import Column
-from confit.tables.table import Table
+from confit.tables.table import Column, Table
 
 Remarks: TypeAlias = Iterator[str | InputError]  # warnings, and what must be settled first
 MARKING_CONTROLS = Setting("controls", value=Blank("CONDITION"), quoted=True)

@@ -11,7 +11,7 @@ from confit.findings import Kind, Retry, Setting
 from confit.models.model import Model
 from confit.specimens.other_forms import marks_in
 from confit.specimens.values import Values, Variable, combined
-from confit.tables.column import Column
+from confit.tables.table import Column
 from confit.vocabulary import words
 
 CIRCLE, SQUARE, RECTANGLE, ELLIPSE = "circle", "square", "rectangle", "ellipse"

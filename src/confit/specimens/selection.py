@@ -18,8 +18,8 @@ from confit.specimens.plausibility import impossible, remarks_on
 from confit.specimens.questions import MissingColumn, together
 from confit.specimens.sheet import Sheet
 from confit.specimens.values import Values, Variable, behind, columns_of
-from confit.tables.column import Column
 from confit.tables.headings import names_specimen
+from confit.tables.table import Column
 
 # No formula can spell these. The last two have only reasons: rows that are not the model's to fit.
 WEIGHT, GROUP, SHAPE, CONTROL = " weight", " group", " shape", " control"

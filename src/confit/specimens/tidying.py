@@ -16,9 +16,8 @@ from confit.findings import Kind
 from confit.prose import listed
 from confit.specimens.headings import RESULTS, describe, vocabulary_name
 from confit.tables.cells import BLANK, MISSING, NUMBER, Cell, as_label, kind_of
-from confit.tables.column import DITTO, Column
 from confit.tables.headings import names_specimen, split_unit
-from confit.tables.table import Table
+from confit.tables.table import DITTO, Column, Table
 from confit.vocabulary import spelling, words
 
 _TIMES = re.compile(r" ?[×xX*✕] ?")

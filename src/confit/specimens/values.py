@@ -18,7 +18,7 @@ from confit.specimens.columns import Columns
 from confit.specimens.conversion import Variable, constant
 from confit.specimens.headings import entry, known_quantity, vocabulary_name
 from confit.specimens.questions import MissingColumn
-from confit.tables.column import Column
+from confit.tables.table import Column
 
 ROW = "row"  # the row number, unless the file has a column of that name
 _TWINS = {"fc": "fco", "fco": "fc"}

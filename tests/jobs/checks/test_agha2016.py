@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import confit
+from confit.jobs.reproduce.checks import table
 from confit.jobs.reproduce.checks.agha2016 import heights
-from confit.jobs.reproduce.checks.common import table
 
 
 @pytest.fixture

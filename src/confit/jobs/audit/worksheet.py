@@ -15,7 +15,7 @@ from confit.findings import InputError, Kind, Setting
 from confit.models.expression import Node, evaluate
 from confit.prose import listed
 from confit.specimens.columns import Naming
-from confit.specimens.derived import Derived
+from confit.specimens.formula_names import Derived
 from confit.specimens.headings import RESULTS
 from confit.specimens.questions import MissingColumn
 from confit.specimens.sheet import Sheet

@@ -29,19 +29,18 @@ from confit.results.prediction import Entry, PredictedOutput, Prediction
 from confit.results.reading import TableRead, VariableRead
 from confit.results.record import frozen
 from confit.specimens.columns import Naming
-from confit.specimens.derived import Derived
 from confit.specimens.doubts import asking_once, weigh
+from confit.specimens.formula_names import Derived
 from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import naming_the_nearest
-from confit.specimens.replicates import holds
 from confit.specimens.sample import terms_of
 from confit.specimens.selection import SHAPE, Selection, select
 from confit.specimens.sheet import Sheet, use_table
+from confit.specimens.tidying import holds
 from confit.tables import cells as cell_kinds
-from confit.tables.column import Column
 from confit.tables.headings import split_unit
 from confit.tables.opening import ReadOptions, open_tables
-from confit.tables.table import Provenance, Table
+from confit.tables.table import Column, Provenance, Table
 from confit.units import ShownUnits
 
 

@@ -22,8 +22,8 @@ from confit.results.fit import Fit
 from confit.results.recipe import Recipe, check_taken, make_recipe
 from confit.results.record import frozen
 from confit.results.search import ENOUGH_STUDIES, SEARCH_SETTINGS, CandidateEquation, Search
-from confit.specimens.derived import Derived
 from confit.specimens.doubts import asking_once
+from confit.specimens.formula_names import Derived
 from confit.specimens.gathering import sheet_to_fit
 from confit.specimens.recipes import reading_of
 from confit.specimens.sample import Sample, complete_rows

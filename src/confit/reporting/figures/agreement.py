@@ -26,8 +26,8 @@ def drawings_of(fit: Fit, output: OutputFit) -> list[Drawing]:
     view, with_bands = View(output, fit.model).at_face_value(), not fit.recipe.no_bands
     drawings = _interaction_drawings(view, with_bands) if view.equation.implicit else []
     if found := fit_graph.along_one_input(view, with_bands):
-        make, caption = found
-        panels = Panels([partial(_graph, make(), output.specimens.subgroup)])
+        graph, caption = found
+        panels = Panels([partial(_graph, graph, output.specimens.subgroup)])
         drawings.append(Drawing("fit", caption, panels))
     paint = partial(
         parity,

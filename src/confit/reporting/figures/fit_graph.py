@@ -180,19 +180,19 @@ def _traced(
     )
 
 
-def along_one_input(view: View, with_bands: bool = True) -> tuple[Callable[[], Graph], str] | None:
-    """What makes the graph of an explicit equation, and its caption."""
+def along_one_input(view: View, with_bands: bool = True) -> tuple[Graph, str] | None:
+    """The graph of an explicit equation, and its caption."""
     variables = [n for n in expression.names(view.equation.sides[1]) if n in view.inputs]
     if view.equation.implicit or not variables:
         return None
     if abscissa := _single_abscissa(view, variables):
         graph, clause, remark = _along(view, abscissa, adjusted=False).as_shown(with_bands)
-        return lambda: graph, f"The test results and the equation{clause}.{remark}"
+        return graph, f"The test results and the equation{clause}.{remark}"
     driver = max(
         variables, key=lambda name: (len(set(view.inputs[name])) > 2, _influence(view, name))
     )
     graph, clause, remark = _along(view, driver, adjusted=True).as_shown(with_bands)
-    return lambda: graph, (
+    return graph, (
         f"The equation against {variable(driver)}{clause}. The other inputs are at their medians, "
         f"and the test results are adjusted to those medians by the equation.{remark}"
     )

@@ -15,6 +15,7 @@ from confit.reporting.methods import methods_paragraph
 from confit.reporting.notation import Latex
 from confit.reporting.paper.conclusions import LOG_ERROR, mean_and_cov
 from confit.reporting.paper.definitions import without_ones
+from confit.reporting.table import Table
 from confit.reporting.tables.comparison import (
     FEW_STUDIES,
     best_for_these_materials,
@@ -22,7 +23,6 @@ from confit.reporting.tables.comparison import (
     mean_with_cov,
     proposed,
 )
-from confit.reporting.tables.table import Table
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.digits import UNKNOWN, fixed, significant
 

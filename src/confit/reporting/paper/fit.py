@@ -15,7 +15,7 @@ from confit.reporting.methods import methods_paragraph
 from confit.reporting.notation import Latex
 from confit.reporting.paper import conclusions, fit_tables
 from confit.reporting.paper.definitions import definitions_of
-from confit.reporting.tables.table import with_unit
+from confit.reporting.table import with_unit
 from confit.results.digits import significant
 from confit.results.fit import Fit, OutputFit
 from confit.units import display_unit

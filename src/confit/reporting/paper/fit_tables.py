@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from confit.prose import joined_by_and
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark, with_powers
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.results.assessment import Accuracy
 from confit.results.digits import UNKNOWN, fixed, significant, to_uncertainty
 from confit.results.fit import Coefficient, Fit, OutputFit

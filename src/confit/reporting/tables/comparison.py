@@ -13,7 +13,7 @@ from confit.jobs.compare.entries import MERGED_FOLDS, MOST_FOLDS
 from confit.models.kinds import GRADES
 from confit.prose import counted, listed
 from confit.reporting.shown_units import equation_units
-from confit.reporting.tables.table import Table, of_rows, shown_columns, with_unit
+from confit.reporting.table import Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.digits import UNKNOWN, fixed, significant

@@ -6,7 +6,7 @@ from typing import Any
 from confit.findings import joined
 from confit.prose import listed, runs
 from confit.reporting.blocks import Blocks, Bullets, Paragraph, Section
-from confit.reporting.tables.table import SHOWN_ROWS, Table
+from confit.reporting.table import SHOWN_ROWS, Table
 from confit.results.comparison import Ranking
 from confit.results.digits import UNKNOWN, significant
 from confit.results.fit import Fit

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from confit.reporting.shown_units import equation_units
-from confit.reporting.tables.table import SHOWN_ROWS, Table, of_rows, shown_columns, with_unit
+from confit.reporting.table import SHOWN_ROWS, Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy, Fractiles
 from confit.results.digits import UNKNOWN, fixed, p_text, significant, to_uncertainty
 from confit.results.fit import Fit, OutputFit, QuantityLabel

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from confit.models.catalogue import all_models
 from confit.prose import counted, joined_by_and
 from confit.reporting.blocks import Blocks, Heading, Paragraph, Section
+from confit.reporting.table import Table
 from confit.reporting.tables.fit import coefficient_cells
-from confit.reporting.tables.table import Table
 from confit.results.assessment import VERDICTS, Accuracy, Verdict
 from confit.results.digits import UNKNOWN, fixed, significant
 from confit.results.fit import Fit

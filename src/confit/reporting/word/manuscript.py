@@ -31,7 +31,7 @@ from confit.reporting.blocks import (
     flattened,
     selected,
 )
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.reporting.word import styles
 from confit.reporting.word.omml import Omml
 from confit.reporting.word.styles import OWN_REPORT, bookmark, field, in_words, word_runs, xml_text

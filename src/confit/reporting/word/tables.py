@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from confit.reporting.tables.table import Table
+from confit.reporting.table import Table
 from confit.reporting.word.styles import CELL_MARGIN, TABLE_POINTS, TEXT_WIDTH, width, word_runs
 
 _LONGEST_WORD = 11  # ems; a longer one may be broken

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.fitting.estimate import plain_starts as plain_starts

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.jobs.reproduce.checks import table as table

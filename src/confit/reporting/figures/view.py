@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.reporting.figures.fit_graph import View as View

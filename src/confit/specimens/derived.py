@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.specimens.formula_names import Derived as Derived

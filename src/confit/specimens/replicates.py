@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.specimens.tidying import holds as holds

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.specimens.groups import Subgroups as Subgroups

@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.tables.opening import load_bundled as load_bundled
