@@ -26,6 +26,16 @@ def test_peaks_from_names_and_the_files_written(tmp_path):
     assert set(pd.read_csv(tmp_path / "overlay-curves.csv")["curve"]) == {"test", "richart1928"}
 
 
+def test_records_of_one_name_are_both_drawn(cli, tmp_path):
+    for folder, peak in (("dry", 30), ("wet", 24)):
+        (tmp_path / folder).mkdir()
+        points = f"strain,stress\n0,0\n0.001,{0.75 * peak}\n0.002,{peak}\n0.003,{0.75 * peak}\n"
+        (tmp_path / folder / "s.csv").write_text(points)
+    assert cli("curve", "peaks", "dry/s.csv", "wet/s.csv").code == 0
+    figure = (tmp_path / "confit-out/peaks.svg").read_text("utf-8")
+    assert "dry/s.csv" in figure and "wet/s.csv" in figure
+
+
 def test_a_short_drawing_leaves_the_peak_alone():
     table = confit.compare_curves(RECORDS, from_name="fl", max_strain=0.002, **RICHART)
     assert list(table["predicted_stress (MPa)"]) == pytest.approx([42.3, 54.6])

@@ -207,6 +207,13 @@ def test_a_length_in_multiples_of_the_diameter():
     assert outcome(fitted(table.rename(columns={"D (mm)": "D"}))) == right(4)
 
 
+@pytest.mark.parametrize(("heading", "first"), [("Size", "150x300 mm"), ("Size (mm)", "150x300")])
+def test_sizes_in_one_cell_keep_their_own_unit(heading, first):
+    table = pd.DataFrame({heading: [first, "15x30 cm", "4x8 in"], "fco": 30})
+    found = confit.predict(table, formula="y = 2*D", columns={"D": f"D in {heading}"})
+    assert found["y_pred"].tolist() == pytest.approx([300, 300, 203.2])
+
+
 def test_plies_and_their_thickness_in_one_cell():
     plies = np.array([1, 2, 3, 1, 2, 3])
     wrap = {

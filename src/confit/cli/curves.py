@@ -138,7 +138,7 @@ def peaks(files: list[str], out_units: str | None, out: Path, json: bool, **give
     """Tabulate the peak stress, load and strain, and ε85, of curves, for `confit fit`."""
     with io.working():
         from confit.curves import writing
-        from confit.curves.peaks import peak_table, specimen_name
+        from confit.curves.peaks import peak_table
         from confit.curves.records import read_measured, units_for_records
         from confit.reporting.shown_units import showing
         from confit.reporting.table_files import write_table
@@ -152,7 +152,9 @@ def peaks(files: list[str], out_units: str | None, out: Path, json: bool, **give
         with showing(units_for_records(out_units, records.values(), constants | measuring)):
             table = peak_table(records, constants, given["from_name"])
             columns = writing.peak_columns(table)
-            lines = {specimen_name(file): record.whole_curve for file, record in records.items()}
+            names = [row.specimen for row in table.rows]
+            labels = names if len(set(names)) == len(names) else list(records)
+            lines = {k: each.whole_curve for k, each in zip(labels, records.values(), strict=True)}
             drawing = writing.family("peaks", lines)
             written = write_table(out, "peaks", columns, files, [drawing], _style(given))
     _tell_columns(records)

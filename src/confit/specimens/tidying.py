@@ -69,17 +69,20 @@ def _split(column: Column) -> list[Column]:
     """A column for each number of cells such as 114×3×342 or 2×0.167."""
     if not column.is_text or describe(column).role == "label":
         return []
-    distinct = set(column.labels)
+    distinct = dict.fromkeys(column.labels)
     found = {label: match for label in distinct if (match := _SIZES.fullmatch(label))}
     several = sum(bool(_TIMES.search(match[2])) for match in found.values())
     if not several or 2 * several < sum(kind_of(x) not in (BLANK, MISSING) for x in distinct):
         return []
+    units = {column.unit, *(match[3] for match in found.values())} - {None}
+    is_mixed = len(units) > 1  # then each cell keeps its own
+    unit = column.unit if is_mixed else next(iter(units), None)
     sizes: dict[str, dict[str, str]] = {}  # by label, and then by name
     for label, match in found.items():
         texts, is_round = _TIMES.split(match[2]), bool(match[1]) and "□" not in match[1]
         names = _names(column, [float(each.replace(",", ".")) for each in texts], is_round)
-        sizes[label] = dict(zip(names, texts, strict=True)) if names else {}
-    unit = column.unit or next((match[3] for match in found.values() if match[3]), None)
+        own = f" {match[3]}" if is_mixed and match[3] else ""
+        sizes[label] = {k: x + own * (k != "plies") for k, x in zip(names, texts, strict=False)}
 
     def part(name: str) -> Column:
         if name in ("plies", "t_ply"):
