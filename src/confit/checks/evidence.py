@@ -10,13 +10,13 @@ import numpy as np
 from confit.arrays import Array, Numbers
 from confit.findings import InputError
 from confit.fitting.estimate import Estimate, plain_starts
-from confit.fitting.problem import measured_side
 from confit.fitting.solver import solve
 from confit.inference.validation import content_order
 from confit.models import expression
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.results.reading import VariableRead
+from confit.specimens.sample import Sample, terms_of
 
 TRIAL_ROWS = 100  # enough to tell one reading from another
 _TRIAL_EVALUATIONS = 40
@@ -29,12 +29,20 @@ class Evidence:
     given: Mapping[str, Array]  # the inputs and the measured output
     read: Mapping[str, VariableRead]  # where each came from, and the parts of those computed
 
+    @classmethod
+    def of(cls, sample: Sample) -> Self:
+        given, output = sample.inputs, sample.equation.output
+        if not sample.equation.whole_left:
+            given[output] = sample.values[output]
+        # A flag that mends one table of several would not do what its trial on all rows did.
+        sources = sample.selection.sources
+        read = {column.name: column for column in sources[0].columns} if len(sources) == 1 else {}
+        return cls(sample.model, sample.equation, given, read)
+
     @cached_property
     def values(self) -> dict[str, Array]:
         """With the model's terms."""
-        size = len(next(iter(self.given.values())))
-        found = self.model.with_terms(self.given)
-        return {name: np.broadcast_to(np.asarray(v, float), size) for name, v in found.items()}
+        return terms_of(self.model, dict(self.given), len(next(iter(self.given.values()))))
 
     @property
     def inputs(self) -> dict[str, Array]:
@@ -98,9 +106,8 @@ class Evidence:
     def refitted(self, fit: Estimate) -> Array:
         """Roughly the predictions that `fit` would have made, had it been given these values."""
         values = {name: self.values[name] for name in self.equation.variables}
-        measured = measured_side(self.equation, values, fit.problem.residual)
-        problem = replace(fit.problem, values=values, measured=measured)
-        problem = replace(problem, weights=None, loss="linear")
+        problem = replace(fit.problem, values=values, weights=None, loss="linear")
+        problem = problem.on(problem.residual)
         theta = min(plain_starts(problem, fit.theta), key=problem.cost)
         if problem.cost(theta) < np.inf:
             theta = solve(problem, theta, _TRIAL_EVALUATIONS).theta

@@ -23,19 +23,9 @@ NOTABLE = 1.2  # times the assumed strain, or a share of it
 LEVEL = 0.01
 
 
-def _evidence(sample: Sample) -> Evidence:
-    given, output = sample.inputs, sample.equation.output
-    if not sample.equation.whole_left:
-        given[output] = sample.values[output]
-    # A flag that mends one table of several would not do what its trial on all rows did.
-    sources = sample.selection.sources
-    read = {column.name: column for column in sources[0].columns} if len(sources) == 1 else {}
-    return Evidence(sample.model, sample.equation, given, read)
-
-
 @np.errstate(all="ignore")
-def check_published(sample: Sample, published: Array | None) -> list[str]:
-    found, evidence = _empty_tubes(sample), _evidence(sample)
+def check_published(sample: Sample) -> list[str]:
+    found, evidence, published = _empty_tubes(sample), Evidence.of(sample), sample.published
     if published is not None and np.isfinite(published).any():
         found += unit_slips.studies_off_by_a_unit(sample, evidence, published)
         found += _far_from_published(sample, evidence, published)
@@ -65,29 +55,23 @@ def _far_from_published(sample: Sample, evidence: Evidence, published: Array) ->
 @np.errstate(all="ignore")
 def check_fit(sample: Sample, fit: Estimate, units_doubted: bool) -> list[str]:
     """`units_doubted` says that the published predictions have already drawn a warning."""
-    evidence, predicted = _evidence(sample), fit.problem.predict(fit.theta)
-    found = []
+    evidence, found = Evidence.of(sample), []
     if not units_doubted:
-        poor = unit_slips.against_the_mean(evidence, fit, predicted)
+        poor = unit_slips.against_the_mean(evidence, fit)
         found = [poor] if poor else unit_slips.coefficients_off_by_a_unit(evidence, fit)
-    others = _unused_column(sample, fit), _contradicted_strain(evidence, predicted)
+    others = unused_column(sample, fit), _contradicted_strain(evidence, fit.predicted)
     return [*found, *filter(None, others)]
 
 
 @np.errstate(all="ignore")
 def check_without_fit(sample: Sample) -> list[str]:
     """What still applies to a model that is used as published."""
-    found = [_contradicted_strain(_evidence(sample))]
+    found = [_contradicted_strain(Evidence.of(sample))]
     if sample.selection.unused and sample.equation.coefficients:
         # Judged on a refit, so that no column takes the blame for the model's bias.
         with suppress(InputError, FitError):
-            found.append(_unused_column(sample, estimate_sample(sample, Recipe())))
+            found.append(unused_column(sample, estimate_sample(sample, Recipe())))
     return list(filter(None, found))
-
-
-def _unused_column(sample: Sample, fit: Estimate) -> str | None:
-    unused = {heading: column[sample.kept] for heading, column in sample.selection.unused.items()}
-    return unused_column(_evidence(sample), fit, unused, sample.groups)
 
 
 def _empty_tubes(sample: Sample) -> list[str]:
@@ -100,7 +84,7 @@ def _empty_tubes(sample: Sample) -> list[str]:
     empty = (sample.tests < steel + 0.25 * concrete) & (sample.tests < 0.7 * (steel + concrete))
     if not empty.any() or empty.mean() > 0.5:
         return []
-    rows = sample.selection.rows[sample.kept][empty].tolist()
+    rows = sample.rows[empty].tolist()
     names = listed([sample.names[i] for i in np.flatnonzero(empty)], 12)
     return [
         Kind.DOUBT(

@@ -13,7 +13,7 @@ from confit.fitting.estimate import Estimate
 from confit.inference.statistics import accuracy, ratios
 from confit.results.reading import VariableRead
 from confit.specimens.questions import without_rows
-from confit.specimens.sample import Sample
+from confit.specimens.sample import Sample, published_values
 from confit.units import parse_unit
 
 # What a bare column may be in, by its internal unit, the likeliest first.
@@ -133,13 +133,9 @@ def _log_error(tests: Array, predicted: Array) -> float:
     return float(np.median(np.where(ratio > 0, np.abs(np.log(ratio)), np.inf)))
 
 
-def _published(evidence: Evidence) -> dict[str, float]:
-    return {k: v for k, v in evidence.equation.coefficients.items() if v is not None}
-
-
 def against_published(evidence: Evidence, published: Array) -> str | None:
     """The unit with which the published equation would agree with tests that it now misses."""
-    coefficients, error = _published(evidence), _log_error(evidence.tests, published)
+    coefficients, error = published_values(evidence.equation), _log_error(evidence.tests, published)
     if error < NOTABLE_ERROR or len(coefficients) < len(evidence.equation.coefficients):
         return None
     readings = _best_readings(
@@ -161,10 +157,10 @@ def _relative_rmse(tests: Array, predicted: Array) -> float:
     return float(np.sqrt(((tests - predicted) ** 2).mean() / (tests**2).mean()))
 
 
-def against_the_mean(evidence: Evidence, fit: Estimate, predicted: Array) -> str | None:
+def against_the_mean(evidence: Evidence, fit: Estimate) -> str | None:
     """A fit far worse than the tests' mean, or a poor one that another unit makes good."""
-    known = np.isfinite(predicted)
-    evidence, predicted = evidence.take(known), predicted[known]
+    known = np.isfinite(fit.predicted)
+    evidence, predicted = evidence.take(known), fit.predicted[known]
     tests, output = evidence.tests, evidence.equation.output
     r2 = accuracy(tests, predicted).r2
     if r2 is None or r2 > 0.5 or not (error := _relative_rmse(tests, predicted)) > NOTABLE_ERROR:
@@ -221,7 +217,7 @@ def studies_off_by_a_unit(sample: Sample, evidence: Evidence, published: Array) 
     """A study far from the others, which one column times a unit's factor would bring into line."""
     groups, logs = sample.groups, np.log(sample.tests / published)
     is_comparable = not sample.model.mechanics and np.isfinite(logs).all()
-    if groups is None or len(set(groups)) < 3 or not is_comparable:
+    if groups is None or sample.studies < 3 or not is_comparable:
         return []
     names, index = np.unique(groups.astype(str), return_inverse=True)
     typical, found = np.nanmedian(logs), list[str]()
@@ -231,7 +227,7 @@ def studies_off_by_a_unit(sample: Sample, evidence: Evidence, published: Array) 
             continue
         if best := min(_slips_of_a_study(evidence, own, typical, offset), default=None):
             _, name, factor, size = best
-            rows = sample.selection.rows[sample.kept][own].tolist()
+            rows = sample.rows[own].tolist()
             problem = (
                 f"The tests of {study} are {np.exp(offset):.3g} times what the other studies "
                 f"suggest, and would agree if their {name} were {size:g} times "
@@ -254,6 +250,7 @@ def _slips_of_a_study(
             is_nearer = abs(gap - np.log(factor)) < min(abs(gap), np.log(3))
             may_slip = is_nearer or name == evidence.equation.output
             if may_slip and (trial := evidence.take(own).times(name, factor)):
-                left = np.median(np.log(trial.tests / trial.predict(_published(trial)))) - typical
+                predicted = trial.predict(published_values(trial.equation))
+                left = np.median(np.log(trial.tests / predicted)) - typical
                 if abs(left) < min(_NEAR, abs(offset) / 3):
                     yield abs(left) + abs(gap - np.log(factor)) / 10, name, factor, size

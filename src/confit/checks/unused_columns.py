@@ -11,6 +11,7 @@ from confit.checks.evidence import Evidence
 from confit.findings import Kind, Part, Setting
 from confit.fitting.estimate import Estimate
 from confit.prose import listed
+from confit.specimens.sample import Sample
 from confit.tables.headings import names_specimen, names_study, split_unit
 from confit.units import parse_unit
 from confit.vocabulary import spelling
@@ -56,10 +57,10 @@ class Misfit(NamedTuple):
     directions: list[Array]  # in which a column might act: on the whole, or on the fitted part
 
 
-def unused_column(
-    evidence: Evidence, fit: Estimate, unused: Mapping[str, Array], groups: Array | None
-) -> str | None:
+def unused_column(sample: Sample, fit: Estimate) -> str | None:
     """The sentence for the column that explains the most, if chance could hardly have done so."""
+    evidence, groups = Evidence.of(sample), sample.groups
+    unused = {heading: column[sample.kept] for heading, column in sample.selection.unused.items()}
     columns = [c for c in candidates(unused, evidence) if not _is_the_group(c, groups)]
     if not columns or (misfit := _misfit(evidence, fit)) is None:
         return None
@@ -100,7 +101,7 @@ def _is_the_group(column: Candidate, groups: Array | None) -> bool:
 
 
 def _misfit(evidence: Evidence, fit: Estimate) -> Misfit | None:
-    tests, predicted = evidence.tests, fit.problem.predict(fit.theta)
+    tests, predicted = evidence.tests, fit.predicted
     steps = 1e-6 * np.where(fit.theta == 0, 1, fit.theta)
     slopes = np.column_stack(
         [fit.problem.predict(fit.theta + s) - predicted for s in np.diag(steps)]

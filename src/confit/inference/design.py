@@ -314,7 +314,7 @@ def advised_design(questions: Questions) -> DesignValues | None:
     Tests yet to be made have one distribution, whichever equation predicts them. So the published
     equation takes the updated one's design values, as factors on its own predictions.
     """
-    advice, before, sample = questions.advice, questions.before, questions.sample
+    advice, before, sample = questions.advice, questions.sample.published, questions.sample
     refit = questions.updated or questions.own
     if not advice or advice.elsewhere == "refitted" or before is None or not refit.fit.variance:
         return None

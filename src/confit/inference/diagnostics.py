@@ -19,7 +19,7 @@ FEWEST_ROWS = 8
 
 
 def diagnose(uncertainty: Uncertainty, inputs: Mapping[str, Array], sample: Sample) -> list[str]:
-    names, rows = sample.names, sample.selection.rows[sample.kept]
+    names, rows = sample.names, sample.rows
     fit, used = uncertainty.fit, uncertainty.labs.used
     found = _duplicates([*inputs.values(), sample.tests], names, rows)
     exact = np.abs(fit.residuals).max() <= 1e-9 * np.abs(fit.problem.measured).max()

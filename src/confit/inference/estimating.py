@@ -187,7 +187,7 @@ def _undefined_rows(sample: Sample, error: Undefined) -> FitError:
         ". If the data are right, ",
         remedy,
         ".",
-        rows=sample.selection.rows[sample.kept[rows]],
+        rows=sample.rows[rows],
     )
 
 
@@ -247,8 +247,7 @@ def _needs_a_factor(sample: Sample, recipe: Recipe) -> bool:
     if recipe.method == "update":
         return not np.allclose(slopes @ (published * linear_coefficients(problem)), right)
     # With no prior, only several studies can tell the factor from a laboratory's level.
-    studies = 1 if sample.groups is None else len(set(sample.groups))
-    if studies < STUDIES_TO_VALIDATE or problem.n <= len(published) + 1:
+    if sample.studies < STUDIES_TO_VALIDATE or problem.n <= len(published) + 1:
         return False
     return not decompose(np.column_stack([slopes, right])).unidentifiable[-1]
 

@@ -16,7 +16,7 @@ from confit.models import expression
 from confit.models.equation import Equation, Residual
 from confit.models.expression import Node
 from confit.models.expression.tree import written
-from confit.specimens.sample import Sample
+from confit.specimens.sample import Sample, published_values
 
 _WORTH_A_FIT = 10 * AGREEMENT
 _SCALES, _CHANCE = 3, 0.05
@@ -25,8 +25,7 @@ _LONGEST_FORMULA = 200
 
 def reproducing_scale(sample: Sample, fit: Estimate, before: Array) -> list[str]:
     """A sentence, for a least-squares fit that does not reproduce the published predictions."""
-    problem = fit.problem
-    published = {k: v for k, v in sample.equation.coefficients.items() if v is not None}
+    problem, published = fit.problem, published_values(sample.equation)
     if sample.model.printed_model or not problem.free or _round_to(fit.coefficients, published):
         return []
     start = problem.theta_of(published)

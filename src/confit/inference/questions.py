@@ -21,10 +21,9 @@ from confit.inference.validation import (
     content_order,
     validate,
 )
-from confit.models.catalogue import get_model
 from confit.models.equation import Residual
 from confit.results.assessment import Advice, Verdict
-from confit.specimens.sample import Sample, terms_of
+from confit.specimens.sample import Sample
 
 # A few tests for which the published equation has no value are no evidence; more refute it.
 MOST_UNPREDICTED = 0.1
@@ -33,30 +32,11 @@ MOST_TESTS = 200  # from which other laboratories' specimens are made
 STRETCH = 2.0
 
 
-def published_problem(sample: Sample) -> Problem | None:
-    """The published equation on these rows, with nothing left free; None if there is none."""
-    model, equation, values = sample.model, sample.equation, sample.values
-    if model.printed_model:
-        printed = get_model(model.printed_model)
-        equation = printed.equations[model.outputs.index(equation.output)]
-        values = values | terms_of(printed, sample.inputs, len(sample.kept))
-    known = {name: value for name, value in equation.coefficients.items() if value is not None}
-    if len(known) < len(equation.coefficients):
-        return None
-    return Problem(equation, values, sample.tests, (), known)
-
-
-def published_predictions(sample: Sample) -> Array | None:
-    problem = published_problem(sample)
-    return problem.predict(np.empty(0)) if problem else None
-
-
 @dataclass(frozen=True)
 class Questions:
     """The refit that was asked for, and those that stand beside it to answer the two."""
 
     sample: Sample
-    published: Problem | None
     own: Refit
     plain: Refit | None  # least squares
     updated: Refit | None = None
@@ -67,11 +47,11 @@ class Questions:
         plain: Refit | None = own
         if recipe.method != "least-squares":
             plain = own.beside(sample, recipe.model_copy(update={"method": "least-squares"}))
-        found = cls(sample, published_problem(sample), own, plain)
+        found = cls(sample, own, plain)
         if recipe.method == "update":
             return replace(found, updated=own)
         # The coefficients of a model that has a printed form are confit's own.
-        if not found.published or found.reproduced or sample.model.printed_model:
+        if not sample.as_published or found.reproduced or sample.model.printed_model:
             return found
         if not own.fit.variance or not (updated := own.beside(sample, recipe.as_update())):
             return found
@@ -79,20 +59,16 @@ class Questions:
             own = replace(own, best_guess=updated.fit.coefficients)
         return replace(found, own=own, plain=own if plain is found.own else plain, updated=updated)
 
-    @cached_property
-    def before(self) -> Array | None:
-        return self.published.predict(np.empty(0)) if self.published else None
-
     @property
     def reproduced(self) -> bool:
-        if self.before is None or self.plain is None:
+        if self.sample.published is None or self.plain is None:
             return False
-        return verdict.reproduced(self.before, self.plain.fit.predicted)
+        return verdict.reproduced(self.sample.published, self.plain.fit.predicted)
 
     def _published_on(self, refit: Refit, residual: Residual) -> Problem:
         """The published equation, with the refit's weights and loss."""
-        assert self.published
-        problem, known = refit.fit.problem.on(residual), self.published
+        problem, known = refit.fit.problem.on(residual), self.sample.as_published
+        assert known
         return replace(
             problem, equation=known.equation, values=known.values, free=(), fixed=known.fixed
         )
@@ -100,7 +76,7 @@ class Questions:
     @cached_property
     def p_here(self) -> float | None:
         """The p-value of the F test of the published values."""
-        if self.published is None or self.plain is None:
+        if self.sample.published is None or self.plain is None:
             return None
         fit = self.plain.fit
         cost = self._published_on(self.plain, fit.problem.residual).cost(np.empty(0))
@@ -117,7 +93,7 @@ class Questions:
 
     @property
     def verdict(self) -> Verdict | None:
-        if self.before is None:
+        if self.sample.published is None:
             return None
         p_value = self.p_elsewhere if self.p_here is None else self.p_here
         return verdict.verdict(self.reproduced, p_value or 0.0)
@@ -146,7 +122,7 @@ class Questions:
     def elsewhere(self, refit: Refit, rival: Array | None = None) -> Elsewhere:
         """Against the published equation, or against a `rival`'s predictions of the tests."""
         sample, studies = self.sample, refit.clusters.laboratories
-        before = self.before if rival is None else rival
+        before = sample.published if rival is None else rival
         assert before is not None
         belief, chance = (self.updated or self.own).uncertainty, None
         if belief.shared and belief.fit.variance:
@@ -164,14 +140,14 @@ class Questions:
 
     @cached_property
     def advice(self) -> Advice | None:
-        if self.before is None:
+        if (before := self.sample.published) is None:
             return None
-        own, lacking = self.own, np.isnan(self.before)
+        own, lacking = self.own, np.isnan(before)
         beside = self.updated if self.updated is not own else None
         return Case(
             method=own.recipe.method,
             clusters=own.clusters,
-            here=self._here(self.before),
+            here=self._here(before),
             own=self.elsewhere(own),
             updated=self.elsewhere(beside) if beside else None,
             p_value=self.p_elsewhere,

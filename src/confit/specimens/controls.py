@@ -183,7 +183,7 @@ def _look_unconfined(recorded: Values) -> Array:
 
 
 def _labels(column: Column) -> Array:
-    return np.array(column.filled_down() or column.labels, dtype=object)
+    return np.array(column.filled_labels(), dtype=object)
 
 
 def _shares_out(labels: Array, controls: Array) -> bool:

@@ -232,7 +232,7 @@ def convert(
 def _refuse_ambiguous(table: Table, column: Column) -> None:
     if column.numbers.ambiguous:
         at = column.numbers.ambiguous[0]
-        point, comma, _ = column.readings[at]
+        point, comma = column.parsed.with_point[at], column.parsed.with_comma[at]
         first, second = Setting("decimal", value="point"), Setting("decimal", value="comma")
         answers = {first: point, second: comma}
         raise Kind.AMBIGUOUS.error(

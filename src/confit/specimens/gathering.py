@@ -1,6 +1,6 @@
 """Read and select: from a recipe to its model and the rows for each output."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from confit.specimens.questions import MissingColumn
 from confit.specimens.recipes import model_of, naming_of, reading_of
 from confit.specimens.sample import Sample, complete_rows
 from confit.specimens.selection import Selection, pooled, select
-from confit.specimens.sheet import Sheet, use_table
+from confit.specimens.sheet import Result, Sheet, use_table
 from confit.specimens.tidying import tidied, with_a_row_a_repeat
 from confit.specimens.values import Values
 from confit.tables.bundled import find_dataset
@@ -78,7 +78,7 @@ def equations_to_fit(model: Model, recipe: Recipe) -> list[Equation]:
     return free
 
 
-def sheet_to_fit(table: Table, recipe: Recipe, formulas: Sequence[str] = ()) -> Sheet:
+def _sheet_to_fit(table: Table, recipe: Recipe, formulas: Sequence[str]) -> Sheet:
     """With each repeat of a test on a row of its own."""
     sides = [map(expression.names, expression.parse_equation(each)) for each in formulas]
     outputs = [name for left, right in sides for name in left if name not in right]
@@ -89,6 +89,20 @@ def sheet_to_fit(table: Table, recipe: Recipe, formulas: Sequence[str] = ()) -> 
         )
     group = None if recipe.no_group else recipe.group
     return Sheet(with_a_row_a_repeat(table, stacked), naming_of(recipe), recipe.where, group)
+
+
+def from_the_sheet(
+    data: Any,
+    recipe: Recipe,
+    attempt: Callable[[Sheet], Result],
+    model: Model | None = None,
+    formulas: Sequence[str] = (),
+) -> Result:
+    """What `attempt` makes of the one sheet that suits it. `model` judges answers to questions."""
+    return use_table(
+        open_tables(data, reading_of(recipe)),
+        lambda table: asking_once(_sheet_to_fit(table, recipe, formulas), attempt, model),
+    )
 
 
 def select_for(
@@ -133,7 +147,7 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
         return equations, selection
 
     def from_table(table: Table) -> tuple[list[Equation], Selection]:
-        sheet = sheet_to_fit(table, recipe, [recipe.formula] if recipe.formula else [])
+        sheet = _sheet_to_fit(table, recipe, [recipe.formula] if recipe.formula else [])
         return asking_once(sheet, from_sheet, named)
 
     if isinstance(recipe.sheet, tuple):
@@ -148,7 +162,7 @@ def gather(recipe: Recipe, data: Any) -> list[Sample]:
     if recipe.pool:
         others = [_pooled(name, equations, recipe, selection) for name in recipe.pool]
         selection = pooled([selection, *others], as_studies=not recipe.no_group)
-    return [complete_rows(selection.model, equation, selection) for equation in equations]
+    return [complete_rows(equation, selection) for equation in equations]
 
 
 def _sheets(data: Any, reading: ReadOptions, sheets: Sequence[str | int]) -> list[Table]:

@@ -54,7 +54,7 @@ def study_columns(table: Table) -> tuple[str, ...]:
         for column in table.columns:
             if words(column.name) - _BESIDE != {word} or column.unit not in (None, "s", "year"):
                 continue
-            labels = [label for label in column.filled_down() or column.labels if label]
+            labels = [label for label in column.filled_labels() if label]
             # A name for every row makes it the specimen's own reference.
             if len(set(labels)) < len(labels):
                 return (column.heading, *years[: 1 if word == "author" else 0])
@@ -71,8 +71,8 @@ def find_studies(values: Values, names: Sequence[str], found: bool) -> Variable:
         labels = values.labels(name)
         column = None if name in values.naming.derived else values.column(name, typed=True)
         columns += [column] if column else []
-        if column and (filled := column.filled_down()):
-            labels = filled
+        if column and (filled := column.filled()):
+            labels = filled.labels
             note = f'Blank cells of "{column.heading}" take the name above them.'
             notes.append(Kind.READING(note, columns=[column.heading]))
         parts.append(labels)

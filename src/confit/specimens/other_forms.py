@@ -221,7 +221,7 @@ def from_tie_type(values: Values, name: str, found: Variable | None) -> Variable
 
     for column in _labelled(values):
         answers = _YES_OR_NO if words(column.name) == {"spiral"} else {}
-        labels = column.filled_down() or column.labels
+        labels = column.filled_labels()
         numbers = np.array([answers.get(x.lower(), meant(words(x))) for x in labels])
         if 2 * np.isfinite(numbers).sum() > len(numbers):
             return _from_text(name, column, numbers)

@@ -1,13 +1,17 @@
 """The complete rows for one equation, and an account of the others."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Blank, InputError, Kind, Setting, kind_of
+from confit.fitting.problem import Problem
 from confit.models import expression
+from confit.models.catalogue import get_model
 from confit.models.equation import Equation
 from confit.models.model import Model
 from confit.prose import counted, listed
@@ -23,12 +27,27 @@ _ROUTINE = (Kind.FILTERED, Kind.CONTROL, Kind.LAYOUT)  # reasons that call for n
 class Sample:
     """The complete rows for one equation."""
 
-    model: Model
     equation: Equation
     selection: Selection
     kept: Array  # positions in the selection
     values: dict[str, Array]  # inputs, terms and the measured output
-    dropped: list[DroppedRow]
+    dropped: Sequence[DroppedRow] = ()
+
+    @classmethod
+    def of(cls, equation: Equation, selection: Selection, kept: Array) -> Self:
+        names = [*_needed(equation, selection), *selection.values.keys() & {WEIGHT}]
+        given = {name: selection.values[name][kept] for name in names}
+        values = terms_of(selection.model, given, len(kept)) if len(kept) else given
+        return cls(equation, selection, kept, values)
+
+    @property
+    def model(self) -> Model:
+        return self.selection.model
+
+    @property
+    def rows(self) -> Array:
+        """Their numbers in the file."""
+        return np.asarray(self.selection.rows[self.kept])
 
     @property
     def tests(self) -> Array:
@@ -38,6 +57,11 @@ class Sample:
     def groups(self) -> Array | None:
         return None if self.selection.groups is None else self.selection.groups[self.kept]
 
+    @property
+    def studies(self) -> int:
+        """Rows that are not grouped count as one study."""
+        return 1 if self.groups is None else len(set(self.groups))
+
     @cached_property
     def subgroups(self) -> Subgroups | None:
         return None if self.selection.by is None else Subgroups.of(self.selection.by[self.kept])
@@ -45,6 +69,28 @@ class Sample:
     @property
     def inputs(self) -> dict[str, Array]:
         return {name: self.values[name] for name in self.model.inputs_of([self.equation])}
+
+    @property
+    def defined(self) -> Array:
+        """The rows in which every term of the equation has a value."""
+        return np.all([np.isfinite(self.values[name]) for name in self.equation.variables], axis=0)
+
+    @cached_property
+    def as_published(self) -> Problem | None:
+        """The published equation on these rows, with nothing left free; None if there is none."""
+        model, equation, values = self.model, self.equation, self.values
+        if model.printed_model:
+            printed = get_model(model.printed_model)
+            equation = printed.equations[model.outputs.index(equation.output)]
+            values = values | terms_of(printed, self.inputs, len(self.kept))
+        known = published_values(equation)
+        is_whole = len(known) == len(equation.coefficients)
+        return Problem(equation, values, self.tests, (), known) if is_whole else None
+
+    @cached_property
+    def published(self) -> Array | None:
+        """The predictions of that equation."""
+        return self.as_published.predict(np.empty(0)) if self.as_published else None
 
     @cached_property
     def names(self) -> list[str]:
@@ -60,8 +106,7 @@ class Sample:
     def refuse(self, rows: Array, problem: str, remedy: str) -> InputError:
         at = np.flatnonzero(rows)
         place = f"{self.selection.tables[0]}, {listed([self.names[i] for i in at])}: "
-        numbers = self.selection.rows[self.kept][at]
-        return Kind.UNDEFINED.error(place, problem, ". ", remedy, rows=numbers)
+        return Kind.UNDEFINED.error(place, problem, ". ", remedy, rows=self.rows[at])
 
 
 def terms_of(model: Model, values: dict[str, Array], size: int) -> dict[str, Array]:
@@ -74,15 +119,24 @@ def terms_of(model: Model, values: dict[str, Array], size: int) -> dict[str, Arr
     return {name: np.broadcast_to(np.asarray(v, dtype=float), size) for name, v in found.items()}
 
 
-def needed_for(model: Model, equation: Equation) -> list[str]:
+def published_values(equation: Equation) -> dict[str, float]:
+    return {name: value for name, value in equation.coefficients.items() if value is not None}
+
+
+def _needed(equation: Equation, selection: Selection) -> list[str]:
     """What a row must have to be fitted."""
-    return model.inputs_of([equation]) + ([] if equation.whole_left else [equation.output])
+    inputs = selection.model.inputs_of([equation])
+    return inputs if equation.whole_left else [*inputs, equation.output]
 
 
-def complete_rows(model: Model, equation: Equation, selection: Selection) -> Sample:
+def lacking_rows(equation: Equation, selection: Selection) -> dict[int, str]:
+    """The positions of those that cannot be fitted, with why."""
+    return selection.incomplete([CONTROL, SHAPE, *_needed(equation, selection), WEIGHT, GROUP])
+
+
+def complete_rows(equation: Equation, selection: Selection) -> Sample:
     """The rows that have every value."""
-    names = needed_for(model, equation)
-    reasons = selection.incomplete([CONTROL, SHAPE, *names, WEIGHT, GROUP])
+    model, reasons = selection.model, lacking_rows(equation, selection)
     kept = np.setdiff1d(np.arange(len(selection.rows)), list(reasons)).astype(int)
     dropped = [selection.entry(i, why) for i, why in reasons.items()]
     if not len(kept):
@@ -103,15 +157,10 @@ def complete_rows(model: Model, equation: Equation, selection: Selection) -> Sam
             ". Check the columns with `confit inspect`.",
             rows=[first.row],
         )
-    given = {
-        name: selection.values[name][kept] for name in (*names, WEIGHT) if name in selection.values
-    }
-    values = terms_of(model, given, len(kept))
     order = list(dict.fromkeys(selection.tables))
     everything = sorted(selection.dropped + dropped, key=lambda d: (order.index(d.table), d.row))
-    sample = Sample(model, equation, selection, kept, values, everything)
-    undefined = ~np.all([np.isfinite(values[name]) for name in equation.variables], axis=0)
-    if undefined.any():
+    sample = replace(Sample.of(equation, selection, kept), dropped=everything)
+    if (undefined := ~sample.defined).any():
         why = model.requirement or "one of its terms is undefined"
         raise sample.refuse(undefined, f"{model.name} does not apply: {why}", LEAVE_OUT)
     return sample

@@ -160,7 +160,7 @@ def _from_labels(column: Column) -> tuple[bool, Array] | None:
     said -= {"tie"} if "section" in said else set()  # "seção transversal"
     headed = "shape" in said or said in ({"section"}, {"section", "type"})
     headed = headed and said <= {"shape", "section", "type", "tube"}
-    labels = (column.filled_down() or column.labels) if headed or column.is_text else []
+    labels = column.filled_labels() if headed or column.is_text else []
     distinct = set(labels) - {"", "-"}
     if len(said) == 1 and said < {CIRCLE, SQUARE}:  # "Circular": yes or no
         others = RECTANGLE if CIRCLE in said else UNKNOWN
@@ -223,7 +223,7 @@ def find_sections(values: Values) -> Sections:
     for column, headed, kinds in named:
         if not headed and set(kinds) == {CIRCLE} and has_no_circles:
             continue
-        labels = np.array(column.filled_down() or column.labels)
+        labels = np.array(column.filled_labels())
         # A code decides nothing, so it matters only if the sizes do not tell the shapes apart.
         is_code = (kinds == UNKNOWN) & (labels != "") & (len(set(by_size) - {SQUARE}) < 2)
         is_code &= (len(set(labels) - {""}) > 1) & ({CIRCLE, SQUARE} != set(by_size))

@@ -88,7 +88,7 @@ def _split(column: Column) -> list[Column]:
         if name in ("plies", "t_ply"):
             cells = [sizes.get(label, {}).get(name, label) for label in column.labels]
         else:
-            labels = column.filled_down() or column.labels
+            labels = column.filled_labels()
             cells = [sizes[label].get(name, "") if label in sizes else label for label in labels]
         heading, own = f"{name} in {column.heading}", None if name == "plies" else unit
         renamed = replace(column, heading=heading, name=name, unit=own, alternates=())

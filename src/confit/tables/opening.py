@@ -42,6 +42,11 @@ class ReadOptions:
     table: str | int | Sequence[str | int] | None = None  # of a paper
 
 
+def path_of(data: Any) -> str | None:
+    """What a recipe records of the data: nothing, if they are a DataFrame."""
+    return os.fspath(data) if isinstance(data, str | os.PathLike) else None
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size <= MAX_BYTES:

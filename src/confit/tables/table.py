@@ -15,7 +15,7 @@ from confit.findings import Finding, Kind, Setting
 from confit.prose import listed
 from confit.results.reading import Erratum
 from confit.tables import cells as cell_kinds
-from confit.tables.cells import NUMBER, TEXT, Cell, Reading, as_label, is_error, read_number
+from confit.tables.cells import NUMBER, TEXT, Cell, as_label, is_error, read_number
 from confit.tables.headings import names_specimen, names_study
 from confit.units import is_inches
 from confit.vocabulary import spelling
@@ -32,7 +32,7 @@ class Numbers(NamedTuple):
     note: str | None
 
 
-class _Parsed(NamedTuple):
+class Parsed(NamedTuple):
     """The text cells' values under each decimal mark, NaN where it cannot be meant."""
 
     with_point: Array
@@ -104,14 +104,7 @@ class Column:
         return any(is_inches(each.unit) for each in map(read_number, self.texts) if each)
 
     @cached_property
-    def readings(self) -> dict[int, Reading]:
-        """The text cells that are numbers."""
-        found = (read_number(text, self._in_inches) for text in self.texts)
-        return {i: reading for i, reading in enumerate(found) if reading}
-
-    @cached_property
-    def _parsed(self) -> _Parsed:
-        """As `readings`, in a tenth of the memory."""
+    def parsed(self) -> Parsed:
         point, comma = np.full((2, len(self.cells)), np.nan)
         units = {}
         for i, text in enumerate(self.texts):
@@ -119,7 +112,7 @@ class Column:
                 point[i], comma[i] = reading[:2]
                 if reading.unit:
                     units[i] = sys.intern(reading.unit)
-        return _Parsed(point, comma, units)
+        return Parsed(point, comma, units)
 
     @cached_property
     def marks(self) -> set[str]:
@@ -128,7 +121,7 @@ class Column:
             mark = self._plain_marks[0]
             readings = (read_number(text) for text in self.texts if mark in text)
             return {mark} if any(each and None in each[:2] for each in readings) else set()
-        point, comma = np.isfinite(self._parsed[:2])
+        point, comma = np.isfinite(self.parsed[:2])
         return {m for m, shown in ((".", point & ~comma), (",", comma & ~point)) if shown.any()}
 
     def _plain_values(self, mark: str) -> Array:
@@ -163,7 +156,7 @@ class Column:
         return read
 
     def _written_numbers(self, mark: str) -> Numbers:
-        point, comma, units = self._parsed
+        point, comma, units = self.parsed
         values = (comma if mark == "," else point).copy()
         if not self.forced_mark:
             values = np.where(np.isnan(values), np.fmax(point, comma), values)
@@ -202,7 +195,7 @@ class Column:
             return False
         unread = self.cells
         if not self.is_plain:
-            read = np.isfinite(self._parsed[:2]).any(axis=0)
+            read = np.isfinite(self.parsed[:2]).any(axis=0)
             unread = [self.cells[i] for i in np.flatnonzero(~read).tolist()]
         kinds = cell_kinds.kinds_of(unread)
         # Outside a column of inches, 3/8 only looks like a number.
@@ -236,10 +229,8 @@ class Column:
             cells.append(cells[-1] if label.lower() in same else label)
         return None if cells == labels else replace(self, cells=cells)
 
-    def filled_down(self) -> list[str] | None:
-        """The labels of `filled`, or None if there is nothing to fill."""
-        filled = self.filled()
-        return None if filled is None else filled.labels
+    def filled_labels(self) -> list[str]:
+        return (self.filled() or self).labels
 
 
 @dataclass(frozen=True)

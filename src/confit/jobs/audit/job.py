@@ -1,6 +1,5 @@
 """The audit of one paper: what its tables allow with no flag, and then what the user quotes."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -24,7 +23,7 @@ from confit.specimens.headings import describe
 from confit.specimens.recipes import naming_of, reading_of
 from confit.specimens.tidying import tidied
 from confit.tables.cells import as_label
-from confit.tables.opening import contents
+from confit.tables.opening import contents, path_of
 from confit.tables.papers.joining import joined, sets_of_specimens
 from confit.tables.table import Column, Table
 
@@ -35,8 +34,7 @@ Made = TypeVar("Made")
 def audit(data: Any, request: AuditRequest, settings: dict[str, Any]) -> Review:
     check_taken("audit", settings, READING)
     quoted = [claims.parse_claim(each) for each in request.claim]
-    source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
-    recipe = make_recipe({**settings, "data": source})
+    recipe = make_recipe({**settings, "data": path_of(data)})
     derived = {name: as_formula(text, lambda _: False) for name, text in recipe.derived.items()}
     recipe = recipe.model_copy(update={"derived": derived})
     tables, unread = contents(data, reading_of(recipe))

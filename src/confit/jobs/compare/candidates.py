@@ -23,9 +23,9 @@ from confit.specimens.gathering import select_for
 from confit.specimens.idle_settings import idle_settings
 from confit.specimens.nearest import nearest_models
 from confit.specimens.questions import MissingColumn
-from confit.specimens.sample import Sample, needed_for, terms_of
+from confit.specimens.sample import Sample, lacking_rows
 from confit.specimens.sections import CIRCLE, RECTANGLE, SQUARE
-from confit.specimens.selection import CONTROL, GROUP, SHAPE, Selection
+from confit.specimens.selection import Selection
 from confit.specimens.sheet import Sheet
 from confit.specimens.values import behind
 
@@ -36,9 +36,12 @@ _SHARE_KEPT = 0.9  # of the typical model's rows, whatever the other models lack
 
 
 class Candidate(NamedTuple):
-    model: Model
     equation: Equation
     selection: Selection
+
+    @property
+    def model(self) -> Model:
+        return self.selection.model
 
 
 @dataclass
@@ -219,7 +222,7 @@ def _try(
             )
             found.skipped.append(skip(name, reason, relevant=False))
         else:
-            found.entered.append(Candidate(model, equation, selection))
+            found.entered.append(Candidate(equation, selection))
     return found
 
 
@@ -269,15 +272,9 @@ def contests(candidates: Candidates) -> list[Contest]:
     return [whole] if whole else []
 
 
-def lacking_rows(candidate: Candidate) -> dict[int, str]:
-    return candidate.selection.incomplete(
-        [CONTROL, SHAPE, *needed_for(candidate.model, candidate.equation), GROUP]
-    )
-
-
 def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contest | None:
     entered = [each for each in candidates.entered if _suits(each.model.shape, shape)]
-    lacking = [lacking_rows(each) for each in entered]
+    lacking = [lacking_rows(*each) for each in entered]
     usable = [rows & ~np.isin(np.arange(len(rows)), list(each)) for each in lacking]
     counts = [int(each.sum()) for each in usable]
     if max(counts, default=0) < FEWEST_ROWS:
@@ -309,7 +306,7 @@ def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contes
     ]
     samples = []
     for each, own, why in zip(entered, usable, lacking, strict=True):
-        sample = _where_defined(_sample(each, np.flatnonzero(common & own)))
+        sample = _where_defined(Sample.of(*each, np.flatnonzero(common & own)))
         if len(sample.kept) >= max(common.sum() / 2, FEWEST_ROWS):
             samples.append(sample)
             continue
@@ -320,7 +317,7 @@ def _contest(candidates: Candidates, rows: Array, shape: Shape | None) -> Contes
     widest = entered[order[0]]
     dropped = [widest.selection.entry(i, why) for i, why in reasons.items() if rows[i]]
     dropped = sorted(widest.selection.dropped + dropped, key=lambda each: each.row)
-    whole = replace(_sample(widest, np.flatnonzero(common)), dropped=dropped)
+    whole = replace(Sample.of(*widest, np.flatnonzero(common)), dropped=dropped)
     return Contest(candidates.output, shape, whole, samples, skipped)
 
 
@@ -328,16 +325,9 @@ def _suits(own: str | None, shape: Shape | None) -> bool:
     return shape is None or own in (None, shape)
 
 
-def _sample(candidate: Candidate, kept: Array) -> Sample:
-    model, equation, selection = candidate
-    given = {name: selection.values[name][kept] for name in needed_for(model, equation)}
-    values = terms_of(model, given, len(kept)) if len(kept) else given
-    return Sample(model, equation, selection, kept, values, [])
-
-
 def _where_defined(sample: Sample) -> Sample:
     if not len(sample.kept):
         return sample
-    defined = np.all([np.isfinite(sample.values[n]) for n in sample.equation.variables], axis=0)
+    defined = sample.defined
     values = {name: column[defined] for name, column in sample.values.items()}
     return replace(sample, kept=sample.kept[defined], values=values)

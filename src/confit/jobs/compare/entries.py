@@ -9,7 +9,7 @@ from confit import progress
 from confit.arrays import Array
 from confit.findings import Kind
 from confit.inference.caveats import cautions, is_capped, published_faults
-from confit.inference.questions import Questions, published_problem
+from confit.inference.questions import Questions
 from confit.inference.refit import Refit
 from confit.inference.statistics import SIGNIFICANCE, accuracy, aicc, ratios
 from confit.inference.validation import Clusters
@@ -45,9 +45,9 @@ class Trial:
     has_specific_models: bool  # made for one kind of confinement, unlike a general pressure law
 
     def published(self, sample: Sample) -> RankedModel | None:
-        if (problem := published_problem(sample)) is None:
+        model, problem, predictions = sample.model, sample.as_published, sample.published
+        if problem is None or predictions is None:
             return None
-        model, predictions = sample.model, problem.predict(np.empty(0))
         printed = get_model(model.printed_model) if model.printed_model else model
         ranges = {name: span for name, span in model.ranges.items() if name in sample.values}
         entry = self._entry(sample, "published", predictions, printed, problem.equation)

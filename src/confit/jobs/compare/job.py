@@ -1,8 +1,8 @@
 """Every model that a table allows, published and refitted, on the same rows and folds."""
 
-import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from confit.checks.of_a_sample import check_published, check_without_fit
 from confit.findings import FitError, InputError, Kind, Setting, joined, kind_of
 from confit.inference.caveats import shared_default_warnings
 from confit.inference.estimating import assumed_scatter
-from confit.inference.questions import published_predictions
 from confit.inference.statistics import by_subgroup
 from confit.inference.validation import FEW_STUDIES, Clusters, assign_folds, content_order
 from confit.jobs.compare.candidates import (
@@ -23,7 +22,6 @@ from confit.jobs.compare.candidates import (
     contests,
     find_candidates,
     is_proposed,
-    lacking_rows,
     name_of,
     skip,
 )
@@ -44,13 +42,10 @@ from confit.results.out_units import units_of, worded_in
 from confit.results.reading import DataRead, TableRead
 from confit.results.recipe import FIGURE_SETTINGS, READING, Recipe, check_taken, make_recipe
 from confit.results.record import frozen
-from confit.specimens.doubts import asking_once
-from confit.specimens.gathering import sheet_to_fit
-from confit.specimens.recipes import reading_of
-from confit.specimens.sample import Sample, unusable_rows_warning
+from confit.specimens.gathering import from_the_sheet
+from confit.specimens.sample import Sample, lacking_rows, unusable_rows_warning
 from confit.specimens.selection import not_used, summary
-from confit.specimens.sheet import use_table
-from confit.tables.opening import open_tables
+from confit.tables.opening import path_of
 
 _MOST_JUDGED = 3
 SETTINGS = READING | FIGURE_SETTINGS | {"label", "out_units", "by"}
@@ -65,10 +60,8 @@ def compare(
 ) -> Ranking:
     """The main ranking, which holds those of the other outputs and shapes in `further`."""
     check_taken("compare", settings, SETTINGS)
-    source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
-    recipe = make_recipe(
-        {**settings, "data": source, "residual": settings.get("residual") or "log"}
-    )
+    residual = settings.get("residual") or "log"
+    recipe = make_recipe({**settings, "data": path_of(data), "residual": residual})
     models = [get_model(name) for name in dict.fromkeys(request.model)] or usual_models()
     own = [calibrated_model(each) for each in calibrations]
     saved = {name_of(model): fit for model, fit in zip(own, calibrations, strict=True)}
@@ -78,14 +71,9 @@ def compare(
             Setting("calibration"),
             " for one of them, or another id in its recipe.",
         )
-    by_output = use_table(
-        open_tables(data, reading_of(recipe)),
-        lambda table: asking_once(
-            sheet_to_fit(table, recipe, request.formula),
-            lambda sheet: find_candidates(sheet, [*own, *models], request, recipe),
-            models[0] if request.model else None,
-        ),
-    )
+    attempt = partial(find_candidates, models=[*own, *models], request=request, recipe=recipe)
+    judge = models[0] if request.model else None
+    by_output = from_the_sheet(data, recipe, attempt, judge, request.formula)
     rankings: list[Ranking] = []
     warnings = []
     for candidates in by_output:
@@ -130,11 +118,9 @@ def _opening(own: Candidates, found: list[Contest], outputs: list[Candidates]) -
 def _nothing_to_compare(candidates: Candidates) -> InputError:
     if not candidates.entered:
         return next(iter(candidates.errors.values()))
-    best = min(candidates.entered, key=lambda each: len(lacking_rows(each)))
+    best = min(candidates.entered, key=lambda each: len(lacking_rows(*each)))
     rows = best.selection.rows
-    why = [
-        Kind.TOO_FEW(f" In row {rows[i]}, ", text, ".") for i, text in lacking_rows(best).items()
-    ]
+    why = [Kind.TOO_FEW(f" In row {rows[i]}, ", x, ".") for i, x in lacking_rows(*best).items()]
     return Kind.TOO_FEW.error(
         f"{best.selection.tables[0]} has too few complete rows to compare models, which takes "
         f"{FEWEST_ROWS}.",
@@ -221,7 +207,7 @@ def _rank(
         warnings=tuple(dict.fromkeys(warnings)),
         dropped=tuple(common.dropped),
         specimens=ComparedSpecimens(
-            row=frozen(common.selection.rows[common.kept]),
+            row=frozen(common.rows),
             label=frozen(common.selection.labels[common.kept]),
             group=frozen(common.groups),
             test=frozen(tests),
@@ -300,7 +286,7 @@ def _doubts(models: tuple[RankedModel, ...], samples: list[Sample]) -> list[str]
         if all(heading in each.selection.unused for each in samples)
     }
     sample = replace(sample, selection=replace(sample.selection, unused=unused))
-    return check_published(sample, published_predictions(sample)) + check_without_fit(sample)
+    return check_published(sample) + check_without_fit(sample)
 
 
 def _all_that_was_read(samples: list[Sample]) -> TableRead:

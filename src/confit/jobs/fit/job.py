@@ -25,6 +25,7 @@ from confit.results.recipe import Recipe
 from confit.specimens.gathering import catalogue_model, equations_to_fit, gather
 from confit.specimens.recipes import is_recipe, load_recipe, with_changes
 from confit.specimens.sample import Sample
+from confit.tables.opening import path_of
 
 Remark = TypeVar("Remark", bound=Hashable)
 _LIBRARIES = ("numpy", "scipy", "pandas", "lmfit", "scikit-learn", "statsmodels")
@@ -38,8 +39,7 @@ def fit(data: Any, recipe: str | os.PathLike[str] | None, settings: dict[str, An
     if data is not None:
         # What a recipe says of its own data is not true of others.
         base = base.model_copy(update={"data": None, "explanation": None, "cause": None})
-        path = os.fspath(data) if isinstance(data, str | os.PathLike) else None
-        settings = settings | {"data": path}
+        settings = settings | {"data": path_of(data)}
     chosen = with_changes(base, settings)
     if data is None and chosen.data is None:
         raise Kind.SETTING.error(

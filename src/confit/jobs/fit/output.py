@@ -12,7 +12,7 @@ from confit.inference.caveats import cautions, default_remarks, published_faults
 from confit.inference.design import advised_design, design_of, design_warnings
 from confit.inference.diagnostics import diagnose
 from confit.inference.other_scales import reproducing_scale
-from confit.inference.questions import Questions, published_predictions
+from confit.inference.questions import Questions
 from confit.inference.refit import Refit
 from confit.inference.statistics import accuracy, by_subgroup, ratios
 from confit.inference.uncertainty import (
@@ -38,8 +38,7 @@ def fit_output(sample: Sample, recipe: Recipe) -> tuple[OutputFit, list[str]]:
     """The record, and the warnings that go with it."""
     name, tests = sample.equation.output, sample.tests
     progress.announce(f"Fitting {name}")
-    before = published_predictions(sample)
-    doubts = check_published(sample, before)
+    before, doubts = sample.published, check_published(sample)
     clusters = Clusters.of(sample.groups, [*sample.inputs.values(), tests])
     folds = assign_folds(clusters, recipe.seed)
     questions = Questions.of(sample, Refit.of(sample, recipe, clusters, folds))
@@ -174,7 +173,7 @@ def _unpredicted(sample: Sample, **predictions: Array | None) -> list[str]:
             f"The {which} equation predicts nothing for "
             f"{listed([sample.names[i] for i in lacking])}: "
             f"{sample.equation.no_value_reason}. Its statistics leave those rows out.",
-            rows=sample.selection.rows[sample.kept[lacking]],
+            rows=sample.rows[lacking],
         ).for_a_paper(
             f"the {which} equation gives no prediction for {counted(lacking.size, 'test')}, which "
             "its statistics omit"
@@ -193,8 +192,8 @@ def _varied(sample: Sample) -> dict[str, Array]:
 
 def _diagnostics(questions: Questions) -> list[str]:
     sample, own, found = questions.sample, questions.own, []
-    if own is questions.plain and questions.before is not None and not questions.reproduced:
-        found = reproducing_scale(own.sample, own.fit, questions.before)
+    if own is questions.plain and sample.published is not None and not questions.reproduced:
+        found = reproducing_scale(own.sample, own.fit, sample.published)
     found += diagnose((questions.plain or own).uncertainty, _varied(sample), sample)
     return [
         *found,
@@ -208,7 +207,7 @@ def _specimens(own: Refit, published: Array | None) -> Specimens:
     sample, selection, equation = own.sample, own.sample.selection, own.sample.equation
     terms = {name: sample.values[name] for name in equation.variables if name != equation.output}
     return Specimens(
-        row=frozen(selection.rows[sample.kept]),
+        row=frozen(sample.rows),
         table=frozen(selection.tables[sample.kept]) if len(selection.sources) > 1 else None,
         label=frozen(selection.labels[sample.kept]),
         group=frozen(sample.groups),

@@ -109,7 +109,7 @@ def _predicted(
     selection.warnings += idle_settings(sheet, [selection], naming)
     units = prediction_units(out_units, table, selection.sources, model)
 
-    rows = _Rows(predictor, model, selection, weights)
+    rows = _Rows(predictor, selection, weights)
     outputs = [rows.predict(each, biases.get(each.output), units) for each in equations]
     if fit and beyond_filter is not None:
         rows.extrapolated |= beyond_filter
@@ -153,10 +153,10 @@ def _predicted(
 class _Rows:
     """The selected specimens, and all that is noted of each while its outputs are predicted."""
 
-    def __init__(self, predictor: Predictor, model: Model, selection: Selection, weights: Array):
-        self.predictor, self.fit, self.model = predictor, predictor.fit, model
+    def __init__(self, predictor: Predictor, selection: Selection, weights: Array):
+        self.predictor, self.fit, self.model = predictor, predictor.fit, selection.model
         self.selection, self.weights, self.size = selection, weights, len(weights)
-        self.values = terms_of(model, selection.values, self.size)
+        self.values = terms_of(self.model, selection.values, self.size)
         self.reasons: list[list[str]] = [[] for _ in range(self.size)]
         self.extrapolated: Array = np.zeros(self.size, bool)
         self.impossible: dict[int, str] = {}  # why a prediction or its lower limit was withdrawn

@@ -1,6 +1,5 @@
 """From a table to a proposed equation, as an ordinary fit with an account of its search."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +9,6 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.findings import FitError, Kind, Setting
-from confit.inference.questions import published_predictions
 from confit.inference.validation import Clusters, content_order
 from confit.jobs.compare.candidates import contests, find_candidates, is_proposed
 from confit.jobs.compare.job import usual_models
@@ -22,14 +20,12 @@ from confit.results.fit import Fit
 from confit.results.recipe import Recipe, check_taken, make_recipe
 from confit.results.record import frozen
 from confit.results.search import ENOUGH_STUDIES, SEARCH_SETTINGS, CandidateEquation, Search
-from confit.specimens.doubts import asking_once
 from confit.specimens.formula_names import Derived
-from confit.specimens.gathering import sheet_to_fit
-from confit.specimens.recipes import reading_of
+from confit.specimens.gathering import from_the_sheet
 from confit.specimens.sample import Sample, complete_rows
 from confit.specimens.sections import CIRCLE, RECTANGLE, SQUARE
-from confit.specimens.sheet import Sheet, use_table
-from confit.tables.opening import open_tables
+from confit.specimens.sheet import Sheet
+from confit.tables.opening import path_of
 
 FEWEST_TESTS = 6
 _FEWEST_TO_FOLD = 4  # studies; with fewer, the folds are of rows
@@ -49,19 +45,16 @@ class _Tests(NamedTuple):
 def propose(data: Any, settings: dict[str, Any], name: str | None = None) -> Fit:
     """`name` stands for the data in the recipe, in place of their path."""
     check_taken("propose", settings, SEARCH_SETTINGS)
-    source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
-    recipe = make_recipe({**settings, "data": name or source, "residual": "log", "id": "proposed"})
-    sheet, family, sample, rivals = use_table(
-        open_tables(data, reading_of(recipe)),
-        lambda table: asking_once(sheet_to_fit(table, recipe), lambda s: _read(s, recipe), None),
-    )
+    own_settings = {"data": name or path_of(data), "residual": "log", "id": "proposed"}
+    recipe = make_recipe(settings | own_settings)
+    sheet, family, sample, rivals = from_the_sheet(data, recipe, lambda each: _read(each, recipe))
     if len(sample.kept) < FEWEST_TESTS:
         raise Kind.TOO_FEW.error(
             f"{sheet.table.name} has {len(sample.kept)} complete tests, and a search needs "
             f"{FEWEST_TESTS}. Use `confit compare` on them."
         )
     searched, order = _searched(sheet, family, sample, recipe.seed)
-    studies = 1 if sample.groups is None else len(set(sample.groups))
+    studies = sample.studies
     method = "mixed" if studies > 1 else "least-squares"
     recipe = recipe.model_copy(update={"where": sheet.where, "method": method})
     fit, chosen = _final(searched, recipe, data)
@@ -182,7 +175,7 @@ def _best_published(
     for samples in rivals:
         scored = []
         for each in samples:
-            if (predicted := published_predictions(each)) is not None:
+            if (predicted := each.published) is not None:
                 own = weights[each.kept]
                 known = np.isfinite(logs := np.log(each.tests / predicted)) & (own > 0)
                 scored.append((-known.sum(), own[known] @ logs[known] ** 2, each, predicted))

@@ -170,7 +170,7 @@ def _outcome(case: str, label: str, model: str, values: dict[str, Array]) -> Out
     fit = estimate(problem, equation.coefficients)
     published = np.array(list(equation.coefficients.values()))
     p_value = row_test(fit, problem.cost(published), len(published))
-    outcome = verdict(reproduced(problem.predict(published), problem.predict(fit.theta)), p_value)
+    outcome = verdict(reproduced(problem.predict(published), fit.predicted), p_value)
     return Outcome(case=case, equation=label, verdict=outcome, p_value=p_value)
 
 
