@@ -20,10 +20,10 @@ import confit
 from confit.reporting.commands import command
 from confit.reporting.figures import canvas
 from confit.reporting.figures.agreement import drawings_of
+from confit.reporting.figures.canvas import line_drawing
 from confit.reporting.figures.comparison import comparison_drawings
 from confit.reporting.figures.gallery import can_fork, forked
 from confit.reporting.figures.labels import label_parts, symbol_text
-from confit.reporting.figures.others import line_drawing
 from confit.reporting.figures.style import Style, restyled
 from confit.results.recipe import Recipe
 

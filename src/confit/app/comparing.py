@@ -1,42 +1,25 @@
 """The page's comparison: its answer, a table in which to pick a model, and that model's graph."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from confit.app.choices import Answer, Choices
-from confit.app.graph import Dots, Picture, parity_lines, picture
+from confit.app.graph import Dots, parity_lines, picture
 from confit.app.parts import Reply, part, with_buttons
 from confit.app.store import Store
 from confit.app.views import fitted
 from confit.findings import Kind, Setting
 from confit.jobs.compare import job
 from confit.models.catalogue import all_models
-from confit.reporting.blocks import (
-    ON_SCREEN,
-    Heading,
-    Paragraph,
-    Section,
-    Warnings,
-    looking,
-    parted,
-    selected,
-)
+from confit.reporting.blocks import Heading, Paragraph, Section, Warnings, looking, parted
 from confit.reporting.commands import command
-from confit.reporting.document import document
+from confit.reporting.document import on_screen
 from confit.reporting.figures.labels import scaled, symbol_text
 from confit.reporting.shown_units import shown_in
 from confit.reporting.table import with_unit
 from confit.reporting.tables import comparison
 from confit.results.comparison import ComparisonRequest, RankedModel, Ranking
-
-
-class Row(NamedTuple):
-    key: str
-    name: str
-    remarks: str
-    figures: list[str]
 
 
 def compared(store: Store, choices: Choices) -> Ranking:
@@ -70,11 +53,10 @@ def compare(store: Store, choices: Choices) -> Reply:
     subjects = [comparison.subject(each) for each in main.parts]
     position = choices.part if choices.part < len(subjects) else 0
     shown = main.parts[position]
-    published = [each for each in shown.models if each.variant == "published" and not each.proposed]
-    entries = published + [each for each in comparison.leading(shown) if each not in published]
+    entries = comparison.principal(shown)
     picked = next((each for each in entries if _key(each) == choices.plotted), None)
     picked = picked or shown.recommended or entries[0]
-    blocks = selected(document(main), ON_SCREEN, flags=False)
+    blocks = on_screen(main)
     [own], _ = parted(blocks, lambda b: isinstance(b, Section) and b.output == subjects[position])
     opening, _ = parted(blocks, looking("opening"))
     _, rest = parted([own], lambda b: isinstance(b, Warnings) or looking("leaders")(b))
@@ -87,17 +69,12 @@ def compare(store: Store, choices: Choices) -> Reply:
             )
         lead = with_buttons([*opening, Section(answer, look="answer"), Warnings(warnings)])
         rows = [_row(shown, each) for each in entries]
-        graph = part("graph", _parity(shown, picked, choices)) + part(
-            "put_back", choices.left_out, "compared-"
-        )
+        graph = _parity(shown, picked, choices) + part("put_back", choices.left_out, "compared-")
         key = comparison.brief_key(shown)
     html = part("comparison", subjects, position, lead, rows, _key(picked), graph, key)
     details = with_buttons([each for each in rest if not isinstance(each, Heading)])
-    return {
-        "parts": {
-            "comparison": _in_force(choices) + html + details + part("command", command(main))
-        }
-    }
+    repeat = part("command", command(main))
+    return {"parts": {"comparison": _in_force(choices) + html + details + repeat}}
 
 
 def _in_force(choices: Choices) -> str:
@@ -111,14 +88,12 @@ def _in_force(choices: Choices) -> str:
     return part("in_force", settings)
 
 
-def _row(ranking: Ranking, entry: RankedModel) -> Row:
-    figures = comparison.brief_figures(ranking, entry)
-    return Row(
-        _key(entry), entry.citation or entry.name, comparison.remarks(ranking, entry), figures
-    )
+def _row(ranking: Ranking, entry: RankedModel) -> tuple[str, str, str, list[str]]:
+    remarks, figures = comparison.remarks(ranking, entry), comparison.brief_figures(ranking, entry)
+    return _key(entry), entry.citation or entry.name, remarks, figures
 
 
-def _parity(ranking: Ranking, entry: RankedModel, choices: Choices) -> Picture:
+def _parity(ranking: Ranking, entry: RankedModel, choices: Choices) -> str:
     specimens, unit = ranking.specimens, ranking.quantity.unit
     tests, predicted = np.array(specimens.test), np.array(entry.predictions, dtype=float)
     symbol = symbol_text(ranking.output, {ranking.output: ranking.quantity})

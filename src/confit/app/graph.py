@@ -1,7 +1,6 @@
-"""The graphs of fits and of curves, as lines and points for the SVG template."""
+"""The graphs of fits and of curves, as SVG."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -9,10 +8,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from confit.app.choices import Choices, Zoom
+from confit.app.parts import part
 from confit.arrays import Array
-from confit.inference.statistics import ratios
 from confit.reporting.figures.canvas import COLOURS
-from confit.reporting.figures.fit_graph import Graph, Line, View, along_one_input
+from confit.reporting.figures.fit_graph import Trace, View, along_one_input
 from confit.reporting.figures.labels import label_parts
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import plain
@@ -28,16 +27,6 @@ _WHOLE = (-np.inf, np.inf)
 Span = tuple[float, float]
 
 
-class Trace(NamedTuple):
-    """A line, a band's outline, or crosses. Its CSS class says which."""
-
-    look: str
-    name: str  # in the legend
-    x: Array
-    y: Array
-    colour: str = ""
-
-
 class Dots(NamedTuple):
     """Points that can be asked about. Those with a row can be clicked to leave it out."""
 
@@ -46,28 +35,6 @@ class Dots(NamedTuple):
     descriptions: Sequence[str]
     rows: Sequence[int] | None = None
     subgroups: Sequence[str] | None = None
-
-
-class Point(NamedTuple):
-    x: float
-    y: float
-    row: int | None
-    description: str
-    colour: str  # of its subgroup, if it has one
-
-
-@dataclass(frozen=True, kw_only=True)
-class Picture:
-    name: str  # under which the page keeps its zoom
-    caption: str
-    size: tuple[int, int]
-    frame: tuple[int, int, int, int]  # left, right, top and bottom
-    labels: list[list[tuple[str, bool]]]  # of each axis, in parts that may be subscripts
-    ticks: list[list[tuple[float, str]]]
-    paths: list[tuple[Trace, str]]
-    points: list[Point]
-    colours: dict[str, str]  # by subgroup
-    zoomed: bool
 
 
 def _span(limits: Span, shown: Sequence[Array], zoom: Span) -> Span:
@@ -88,8 +55,8 @@ def picture(
     zoom: Zoom | None,
     limits: tuple[Span, Span] = (_WHOLE, _WHOLE),
     size: tuple[int, int] = LARGE,
-) -> Picture:
-    """`limits` are the most to show of each axis, before any zoom."""
+) -> str:
+    """The page keeps its zoom under `name`. `limits` are the most to show, before any zoom."""
     shares = (zoom.x, zoom.y) if zoom else ((0, 1), (0, 1))
     values = [dots.x, *(each.x for each in traces)], [dots.y, *(each.y for each in traces)]
     spans = [_span(*each) for each in zip(limits, values, shares, strict=True)]
@@ -121,7 +88,12 @@ def picture(
     subgroups = dots.subgroups or ("",) * len(x)
     colours = dict(zip(dict.fromkeys(filter(None, subgroups)), cycle(COLOURS), strict=False))
     rows: Sequence[int | None] = dots.rows or [None] * len(x)
-    return Picture(
+    points = [
+        (x[i], y[i], rows[i], dots.descriptions[i], colours.get(subgroups[i], ""))
+        for i in _thinned(inside)
+    ]
+    return part(
+        "graph",
         name=name,
         caption=caption,
         size=size,
@@ -129,10 +101,8 @@ def picture(
         labels=[label_parts(each) for each in labels],
         ticks=[ticks(0), ticks(1)],
         paths=[(trace, text) for trace in traces if (text := path(trace))],
-        points=[
-            Point(x[i], y[i], rows[i], dots.descriptions[i], colours.get(subgroups[i], ""))
-            for i in _thinned(inside)
-        ],
+        points=points,
+        clickable=bool(points and dots.rows),
         colours=colours,
         zoomed=zoom is not None,
     )
@@ -167,7 +137,7 @@ class Peaked(NamedTuple):
 
 def curve_picture(
     name: str, caption: str, lines: Sequence[Peaked], choices: Choices, is_overlay: bool = False
-) -> Picture:
+) -> str:
     """An overlay's first line is the test, and the others are models."""
     factor, unit = display_unit("MPa")
     colours = cycle(["#000", *COLOURS[:-1]] if is_overlay else COLOURS)
@@ -197,7 +167,7 @@ def abscissas(fit: Fit, output: OutputFit) -> dict[str, str]:
     return {"": "The main variable", PREDICTED: "The prediction", **named}
 
 
-def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) -> Picture:
+def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) -> str:
     """On the axes that the user has chosen."""
     view, zoom = View(output, fit.model).at_face_value(), choices.zoom.get("fit")
     across = choices.across if choices.across in view.inputs else ""
@@ -211,10 +181,8 @@ def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) 
     is_residual = choices.up == RESIDUAL
     if not (across or is_residual) and (found := along_one_input(view)):
         graph, caption = found[0], plain(Glossary(fit).resolved(found[1]))
-        labels = graph.x_label, graph.y_label
-        return picture(
-            "fit", caption, labels, _traces(graph), dots(*graph.tests), zoom, graph.limits()
-        )
+        labels, traces = (graph.x_label, graph.y_label), graph.outlines()[::-1] + graph.lines()
+        return picture("fit", caption, labels, traces, dots(*graph.tests), zoom, graph.limits())
     name, tests = output.name, view.tests
     if across in view.inputs:
         x_label, factor = view.axis(across, view.inputs[across])
@@ -222,8 +190,16 @@ def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) 
     else:
         x_label, factor = view.axis(name, np.append(tests, view.refitted), "Predicted ")
         x = view.refitted * factor
+
+    def published(place: Callable[[Array], Array]) -> list[Trace]:
+        found = view.as_published
+        return [] if found is None else [Trace("crosses published", "Published", x, place(found))]
+
     if is_residual:
-        y_label, y, traces = _residuals(view, x)
+        is_ratio = tests.min() > 0  # which fails at the start of a curve
+        y_label, errors = view.residuals(is_ratio)
+        y, ends = errors(view.refitted), np.array([np.nanmin(x), np.nanmax(x)])
+        traces = [Trace("guide", "", ends, np.full(2, float(is_ratio))), *published(errors)]
         caption = f"The residuals. The circles are those of the {view.names[0].lower()} equation."
     else:
         y_label, factor = view.axis(name, np.append(tests, view.refitted), "Test ")
@@ -231,46 +207,9 @@ def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) 
         traces = parity_lines(y, x)
         if across in view.inputs:
             traces = [Trace("crosses refitted", view.names[0], x, view.refitted * factor)]
-            if view.as_published is not None:
-                traces.append(
-                    Trace("crosses published", "Published", x, view.as_published * factor)
-                )
+            traces += published(lambda predicted: predicted * factor)
             caption = "The tests as circles, and their predictions as crosses."
     return picture("fit", caption, (x_label, y_label), traces, dots(x, y), zoom)
-
-
-def _residuals(view: View, x: Array) -> tuple[str, Array, list[Trace]]:
-    """Test/predicted, unless a test is 0, as at the start of a curve."""
-    tests, label, factor = view.tests, "Test / predicted", 1.0
-    if not (is_ratio := tests.min() > 0):
-        label, factor = view.axis(view.output.name, tests - view.refitted, "Error in ")
-
-    def errors(predicted: Array) -> Array:
-        return ratios(tests, predicted) if is_ratio else (tests - predicted) * factor
-
-    ends = np.array([np.nanmin(x), np.nanmax(x)])
-    traces = [Trace("guide", "", ends, np.full(2, float(is_ratio)))]
-    if view.as_published is not None:
-        traces.append(Trace("crosses published", "Published", x, errors(view.as_published)))
-    return label, errors(view.refitted), traces
-
-
-def _traces(graph: Graph) -> list[Trace]:
-    def outline(low: Line, high: Line) -> Line:
-        return np.append(low[0], high[0][::-1]), np.append(low[1], high[1][::-1])
-
-    bands = {"test-band": ("new test", graph.test_band), "mean-band": ("mean", graph.mean_band)}
-    traces = [
-        Trace(look, f"95% band, {words}", *outline(*band))
-        for look, (words, band) in bands.items()
-        if graph.has(band)
-    ]
-    traces.append(Trace("refitted", graph.names[0], *graph.refitted))
-    if graph.beside:
-        traces.append(Trace("beside", graph.names[1], *graph.beside))
-    if graph.published:
-        traces.append(Trace("published", "Published", *graph.published))
-    return traces
 
 
 def _described(fit: Fit, view: View, i: int) -> str:

@@ -35,9 +35,10 @@ def rendered(template: str, **values: object) -> str:
     return _templates().get_template(template).render(**values)
 
 
-def part(name: str, *values: object) -> str:
+def part(macro: str, /, *values: object, **named: object) -> str:
     """One macro of fragments.html."""
-    return str(getattr(_templates().get_template("fragments.html").module, name)(*values)).strip()
+    fragments = _templates().get_template("fragments.html").module
+    return str(getattr(fragments, macro)(*values, **named)).strip()
 
 
 def question(store: Store, error: ConfitError, known: Collection[str] = OF_A_FIT) -> str:

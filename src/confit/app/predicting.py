@@ -148,7 +148,7 @@ def _curve(
     folder, peak = store.new_output(), landmarks(curve)
     write_all(folder, export_files(curve, title, 1), ())
     line = Peaked(predictor.label, curve.strain, curve.stress, peak.peak_strain, peak.peak_stress)
-    graph = part("graph", curve_picture("curve", "The stress-strain curve.", [line], choices))
+    graph = curve_picture("curve", "The stress-strain curve.", [line], choices)
     curve = worded_in(chosen_units.get(), curve)
     notes = folded("What was assumed", *map(Paragraph, curve.notes)) if curve.notes else None
     remarks = with_buttons([Warnings(curve.warnings), notes], ())

@@ -43,7 +43,7 @@ _HEADINGS = {
     "peak_load": "Peak load",
     "peak_strain": "Strain at the peak",
     "strain_85": "Strain at 85%, after it",
-    **{"model": "Model", "citation": "Model", "test_stress": "Peak, test"},
+    **{"citation": "Model", "test_stress": "Peak, test"},
     **{"predicted_stress": "Peak, predicted", "stress_ratio": "Test/predicted"},
     **{"test_strain": "Its strain, test", "predicted_strain": "Its strain, predicted"},
     "strain_ratio": "Test/predicted strain",
@@ -267,7 +267,7 @@ def _graph(read: Records, peaks: PeakTable, choices: Choices) -> str:
         for peak, curve in zip(peaks.rows, curves, strict=True)
     ]
     caption = "The records as read, with their peaks."
-    return part("graph", curve_picture("records", caption, lines, choices))
+    return curve_picture("records", caption, lines, choices)
 
 
 def overlaid(store: Store, choices: Choices, read: Records) -> CurveComparison:
@@ -297,7 +297,7 @@ def _overlay(store: Store, choices: Choices, read: Records, said: Sequence[str])
                 for one in test.predicted
             ]
             drawn = curve_picture(f"overlay-{i}", test.specimen, lines, choices, is_overlay=True)
-            graphs.append(part("graph", drawn))
+            graphs.append(drawn)
         columns = writing.overlay_columns(found)
     columns["citation"] = [names.get(each, "") for each in columns["model"]]
     for name in ("stress_ratio", "strain_ratio"):

@@ -17,17 +17,9 @@ from confit.models.catalogue import all_models
 from confit.models.kinds import KINDS
 from confit.models.model import Model
 from confit.reporting import catalogue
-from confit.reporting.blocks import (
-    ON_SCREEN,
-    Equations,
-    Heading,
-    Section,
-    looking,
-    parted,
-    selected,
-)
+from confit.reporting.blocks import Equations, Heading, Section, looking, parted
 from confit.reporting.commands import command
-from confit.reporting.document import document
+from confit.reporting.document import on_screen
 from confit.reporting.notation import MathML
 from confit.reporting.shown_units import shown_in
 from confit.reporting.table import SHOWN_ROWS
@@ -58,29 +50,6 @@ _BESIDE_THE_GRAPH = (
 )
 
 
-class ShownHeading(NamedTuple):
-    name: str
-    unit: str
-    read_as: str
-
-
-class ShownRow(NamedTuple):
-    number: int
-    cells: list[str]
-    kind: str  # a CSS class
-    remark: str
-
-
-class ShownSheet(NamedTuple):
-    """The user's sheet as confit read it, with what each column and row was taken for."""
-
-    name: str
-    headings: list[ShownHeading]
-    rows: list[ShownRow]
-    notes: list[str]
-    clickable: bool  # whether a filter can name its rows
-
-
 def opened(location: str, recipe: Recipe) -> list[Table]:
     """The largest first. Of a recipe's several sheets, only the first."""
     if isinstance(recipe.sheet, tuple):
@@ -89,14 +58,13 @@ def opened(location: str, recipe: Recipe) -> list[Table]:
     return sorted(tables, key=lambda table: -len(table.rows) * len(table.columns))
 
 
-def sheet_of(tables: list[Table], fit: Fit | None, left_out: list[int]) -> ShownSheet:
+def _sheet(table: Table, fit: Fit | None, left_out: list[int], clickable: bool) -> str:
+    """The user's sheet as confit read it, with what each column and row was taken for."""
     read = fit.data.tables[0] if fit else None
-    table = next((each for each in tables if read and each.name == read.name), tables[0])
     variables = {each.heading: each.name for each in read.columns} if read else {}
     columns = table.columns[:MOST_COLUMNS]
     headings = [
-        ShownHeading(each.name, stated_unit(each) or "", variables.get(each.heading, ""))
-        for each in columns
+        (each.name, stated_unit(each) or "", variables.get(each.heading, "")) for each in columns
     ]
     dropped = fit.dropped if fit else ()
     reasons = {each.row: each.reason for each in dropped if each.table == table.name}
@@ -111,16 +79,21 @@ def sheet_of(tables: list[Table], fit: Fit | None, left_out: list[int]) -> Shown
         reason = reasons.get(number, "")
         kind = "control" if kind_of(reason) is Kind.CONTROL else "unused" if reason else "used"
         reason = "an unconfined control" if kind == "control" else reason
-        rows.append(ShownRow(number, cells[number], kind, reason))
+        rows.append((number, cells[number], kind, reason))
     notes = list(read.notes if read else table.origin.notes)
     if len(table.rows) > SHOWN_ROWS or len(table.columns) > MOST_COLUMNS:
         notes.append(
             f"The sheet has {len(table.rows)} rows and {len(table.columns)} columns. All are "
             f"read, but no more than {SHOWN_ROWS} and {MOST_COLUMNS} are shown."
         )
+    return part("sheet", table.name, headings, rows, notes, clickable)
+
+
+def _is_clickable(table: Table, fit: Fit | None) -> bool:
+    """Whether a filter can name its rows."""
     has_own_numbers = any(column.name.lower() == "row" for column in table.columns)
-    several = bool(fit and len(fit.data.tables) > 1 and not fit.recipe.pool)
-    return ShownSheet(table.name, headings, rows, notes, clickable=not (has_own_numbers or several))
+    several = fit and len(fit.data.tables) > 1 and not fit.recipe.pool
+    return not (has_own_numbers or several)
 
 
 def fitted(store: Store, choices: Choices) -> Fit:
@@ -249,11 +222,11 @@ def fit(store: Store, choices: Choices) -> Reply:
         result = fitted(store, choices)
     except ConfitError as raised:
         error = raised
-    sheet = sheet_of(tables, result, choices.left_out)
-    table = next(each for each in tables if each.name == sheet.name)
-    variables = _variables(table, recipe, result, error)
+    read = result.data.tables[0].name if result else None
+    table = next((each for each in tables if each.name == read), tables[0])
+    variables, clickable = _variables(table, recipe, result, error), _is_clickable(table, result)
     parts = {
-        "sheet": part("sheet", sheet),
+        "sheet": _sheet(table, result, choices.left_out, clickable),
         "columns": part("columns", variables, [column.heading for column in table.columns]),
         "typed": "",
     }
@@ -273,7 +246,7 @@ def fit(store: Store, choices: Choices) -> Reply:
         parts |= {"result": asked, "details": "", "repeat": ""}
         return {"parts": parts, "fitted": False}
     with shown_in(result):
-        return {"parts": parts | _result(result, choices, sheet.clickable), "fitted": True}
+        return {"parts": parts | _result(result, choices, clickable), "fitted": True}
 
 
 def asked_of_a_specimen(result: Fit) -> list[tuple[str, str, str, bool]]:
@@ -299,7 +272,7 @@ def _is_assumed(read: VariableRead) -> bool:
 
 def _result(result: Fit, choices: Choices, clickable: bool) -> dict[str, str]:
     name = next((n for n in result.outputs if n == choices.output), next(iter(result.outputs)))
-    blocks = selected(document(result), ON_SCREEN, flags=False)
+    blocks = on_screen(result)
     # The page shows one output at a time, and its own fields take the place of a title.
     _, blocks = parted(blocks, lambda b: isinstance(b, Section) and b.output not in ("", name))
     _, blocks = parted(blocks, lambda b: isinstance(b, Heading) and b.level == 0)
@@ -313,8 +286,7 @@ def _result(result: Fit, choices: Choices, clickable: bool) -> dict[str, str]:
     blocks.append(Section([data.columns_read(result.data.tables[0])], look="folded"))
     output, clickable = result.outputs[name], clickable and not result.recipe.pool
     outputs = {each: result.model.quantities[each].meaning for each in result.outputs}
-    graph = part("graph", fit_picture(result, output, choices, clickable))
-    graph += part("put_back", choices.left_out)
+    graph = fit_picture(result, output, choices, clickable) + part("put_back", choices.left_out)
     sample = (output.n, output.validation.groups)
     axes = abscissas(result, output)
     return {

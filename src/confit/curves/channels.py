@@ -1,16 +1,25 @@
 """The strain and the stress of every row of a record, from whichever columns hold them."""
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from confit.arrays import Array
-from confit.curves.gauges import GAUGES, as_setting, average, gauge_headings, quoted
+from confit.curves.signals import (
+    LOADED,
+    early_rise,
+    ends_of_life,
+    first_at,
+    mean_of,
+)
 from confit.findings import HEADING, Blank, InputError, Kind, Part, Setting
 from confit.models.model import Model
 from confit.models.quantities import Quantity
+from confit.prose import listed
 from confit.specimens.columns import Naming
 from confit.specimens.headings import Likeness, describe
 from confit.specimens.idle_settings import idle_settings
@@ -20,6 +29,7 @@ from confit.specimens.sheet import Sheet
 from confit.specimens.values import Values
 from confit.tables.headings import names_specimen
 from confit.tables.table import Table
+from confit.units import parse_unit
 from confit.vocabulary import spelling
 
 _CHANNELS = {
@@ -31,7 +41,7 @@ _CHANNELS = {
     ),
 }
 _RECORD = Model("record", "", "", tuple(_CHANNELS), (), quantities=_CHANNELS)
-AREA, GAUGE_LENGTH = Setting("area"), Setting("gauge_length")
+AREA, GAUGE_LENGTH, GAUGES = map(Setting, ("area", "gauge_length", "gauges"))
 _WHY_UNUSED = {
     "force": Kind.SETTING("Force is read only with ", AREA, "."),
     "stress": Kind.SETTING("With ", AREA, ", force is read in place of stress."),
@@ -111,7 +121,7 @@ def read_channels(table: Table, gauging: Gauging, naming: Naming, where: str | N
     if len(xs) > 1:
         columns = {name: variables.get(name).column for name in xs}
         readings = {c.heading if c else name: selection.values[name] for name, c in columns.items()}
-        mean = average(table.name, readings, stress, selection.rows, named=bool(gauging.gauges))
+        mean = _average(table.name, readings, stress, selection.rows, named=bool(gauging.gauges))
         strain, dropouts = mean.values, mean.dropouts
         notes, warnings = notes + mean.notes, warnings + mean.warnings
     reasons = selection.incomplete([*xs, y])
@@ -157,7 +167,7 @@ def _gauges(table: Table, gauging: Gauging, naming: Naming) -> tuple[list[str], 
         raise Kind.SETTING.error(GAUGES, f" names the columns of {x}. Leave out its ", *others, ".")
     if gauging.gauges or chosen:
         return list(gauging.gauges), []
-    families = gauge_headings(table, x)
+    families = _gauge_headings(table, x)
     if not families:
         return [], []
     try:
@@ -166,13 +176,13 @@ def _gauges(table: Table, gauging: Gauging, naming: Naming) -> tuple[list[str], 
         single = None
     first = families[0]
     if single and not any(single.heading in family for family in families):
-        unused = f'The {x} is read from "{single.heading}", and {quoted(first)} are not used. '
-        mean = as_setting(first)
+        unused = f'The {x} is read from "{single.heading}", and {_quoted(first)} are not used. '
+        mean = _as_setting(first)
         return [], [Kind.AMBIGUOUS(unused, "For their mean, give ", mean, ".", columns=first)]
     if len(families) > 1:
         raise Kind.AMBIGUOUS.error(
-            f"{table.name} has several sets of gauges: {'; '.join(map(quoted, families))}. Name "
-            "those to average, as in ", as_setting(first), ".",
+            f"{table.name} has several sets of gauges: {'; '.join(map(_quoted, families))}. Name "
+            "those to average, as in ", _as_setting(first), ".",
             columns=[heading for family in families for heading in family],
         )  # fmt: skip
     return first, []
@@ -227,3 +237,134 @@ def _refuse_unused(sheet: Sheet, selection: Selection, gauging: Gauging) -> None
         if spelling(key) in idle:
             unread = f' names "{key}", which is not read from the file. Leave it out.'
             raise Kind.SETTING.error(Setting("units"), unread, columns=[key])
+
+
+# Several gauges on one specimen: which columns they are, and their mean
+
+_MEASURES = {
+    "strain": "strain sg eps epsilon ε dms dehnung 应变",
+    "displacement": "lvdt lvdts disp displ displacement deformation extension elongation "
+    "shortening lp pot potentiometer transducer dial weg 位移",
+    "either": "gauge gage extensometer compressometer",
+}
+_KINDS = {word: kind for kind, words in _MEASURES.items() for word in words.split()}
+_AXIAL = re.compile(r"axial|ax|longitudinal|long|vertical|vert|v|a")
+_ACROSS = re.compile(
+    r"hoop|lat(eral)?|trans(v|verse)?|radial|circ\w*|hor\w*|diam\w*|vol\w*|quer|[ht]|"
+    r"steel|bar|rebar|tie|spiral|frp|jacket|strap|tube|"
+    r"mean|avg?|ave|average|rate|length|max|min|true|plastic|elastic"
+)
+_PLACE = re.compile(
+    r"[0-9]+|[a-flnrsw]|left|right|front|back|rear|north|south|east|west|top|bottom|links|rechts"
+)
+DISAGREEMENT = 0.25  # the spread of the gauges, over their mean
+
+
+class _Averaged(NamedTuple):
+    values: Array
+    notes: list[str]
+    warnings: list[str]
+    dropouts: dict[str, int]  # the position from which a gauge is not used
+
+
+def _gauge_headings(table: Table, kind: str) -> list[list[str]]:
+    """Sets of columns whose headings name an axial gauge, and differ only in its place."""
+    families: dict[tuple[str, ...], list[str]] = {}
+    for column in table.columns:
+        unit = parse_unit(column.unit) if column.unit else None
+        text = unicodedata.normalize("NFKC", column.name if unit else column.heading)
+        words = re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+        kinds = {_KINDS[word] for word in words if word in _KINDS}
+        if not kinds or any(map(_ACROSS.fullmatch, words)) or column.is_text:
+            continue
+        if unit:
+            fits = unit.internal == ("" if kind == "strain" else "mm")
+        else:
+            fits = kind in kinds or kinds == {"either"}
+        if fits:
+            stem = [word for word in words if not word.isdigit()]
+            if _PLACE.fullmatch(words[-1]) and not words[-1].isdigit():
+                stem.pop()
+            families.setdefault(tuple(stem), []).append(column.heading)
+    several = {stem: found for stem, found in families.items() if len(found) > 1}
+    axial = [found for stem, found in several.items() if any(map(_AXIAL.fullmatch, stem))]
+    return axial or list(several.values())
+
+
+def _as_setting(headings: list[str]) -> Setting:
+    return Setting("gauges", value=headings[0], quoted=True, more=tuple(headings[1:]))
+
+
+def _quoted(headings: list[str]) -> str:
+    return listed([f'"{heading}"' for heading in headings], 12)
+
+
+def _average(
+    table: str, readings: Mapping[str, Array], stress: Array, rows: Array, *, named: bool
+) -> _Averaged:
+    """`stress` is positive under load. Gauges that the user `named` may have either sign."""
+    stress = np.nan_to_num(stress)
+    rises = {heading: _rise(values, stress) for heading, values in readings.items()}
+    largest = max(map(abs, rises.values()))
+    live = [heading for heading, rise in rises.items() if abs(rise) > 0.05 * largest]
+    if not live:
+        raise Kind.RECORD.error(
+            f"{table}: none of {_quoted(list(readings))} moves under load.", columns=readings
+        )
+    note = Kind.READING(f"The strain is from the mean of {_quoted(live)}.", columns=live)
+    warnings: list[str] = [
+        Kind.RECORD(
+            f'The gauge "{each}" hardly moves under load, and is left out of the mean.',
+            columns=[each],
+        )
+        for each in readings
+        if each not in live
+    ]
+    leading = np.sign(rises[max(live, key=lambda heading: abs(rises[heading]))])
+    contrary = [heading for heading in live if np.sign(rises[heading]) != leading]
+    if contrary and not named:
+        alike = [heading for heading in live if heading not in contrary]
+        raise Kind.AMBIGUOUS.error(
+            f"{table}: {_quoted(contrary)} and {_quoted(alike)} move in opposite directions, so "
+            "some may measure lateral strain. Name the axial gauges, as in ", _as_setting(alike), ".",
+            columns=live,
+        )  # fmt: skip
+    if contrary:
+        turned = f"The sign of {_quoted(contrary)} was turned to match the other gauges. "
+        warnings.append(
+            Kind.DOUBT(turned, "Check that every gauge named is axial.", columns=contrary)
+        )
+    gauges = np.array([readings[each] * (-1 if each in contrary else 1) for each in live])
+    start, peak = max(first_at(stress, LOADED) - 1, 0), int(stress.argmax())
+    ends = ends_of_life(gauges, start, peak)
+    for gauge, end in zip(gauges, ends, strict=True):
+        gauge[end:] = np.nan
+    warnings += _disagreement(gauges[:, start : peak + 1], live, rows[start : peak + 1])
+    dropouts = {heading: end for heading, end in zip(live, ends, strict=True) if end < max(ends)}
+    return _Averaged(mean_of(gauges), [note] if len(live) > 1 else [], warnings, dropouts)
+
+
+def _rise(gauge: Array, stress: Array) -> float:
+    """Per unit of stress, so that a gauge that fails early compares with the others."""
+    read = np.isfinite(gauge)
+    if read.sum() < 2 or stress[read].max() <= 0:
+        return 0.0
+    gauge, stress = gauge[read], stress[read]
+    return early_rise(gauge, stress) / (early_rise(stress, stress) or np.inf)
+
+
+def _disagreement(gauges: Array, headings: list[str], rows: Array) -> list[str]:
+    whole = np.flatnonzero(np.isfinite(gauges).all(axis=0))
+    if len(whole) < 2:
+        return []
+    few = max(len(whole) // 50, 1)
+    moved = np.median(gauges[:, whole[-few:]], axis=1) - np.median(gauges[:, whole[:few]], axis=1)
+    if not moved.mean() or np.ptp(shares := moved / moved.mean()) <= DISAGREEMENT:
+        return []
+    each = ", ".join(f'"{h}" {share:.0%}' for h, share in zip(headings, shares, strict=True))
+    row = rows[whole[-1]]
+    text = (
+        f"The gauges disagree. By row {row} they have moved by these shares of their mean: {each}. "
+        "The load may be eccentric, or a gauge loose or not axial; "
+    )
+    return [Kind.DOUBT(text, GAUGES, " chooses which to use.", rows=[row], columns=headings)]

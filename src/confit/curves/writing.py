@@ -17,10 +17,9 @@ from confit.findings import Amount, Kind, Scale, Setting
 from confit.mechanics.curves import Curve
 from confit.mechanics.measured import landmarks
 from confit.reporting.figures import canvas, layout
-from confit.reporting.figures.canvas import Drawing
+from confit.reporting.figures.canvas import Drawing, line_drawing
 from confit.reporting.figures.labels import shortened
 from confit.reporting.figures.layout import Entries, Panels
-from confit.reporting.figures.others import line_drawing
 from confit.reporting.figures.style import PLAIN, Style
 from confit.reporting.shown_units import showing
 from confit.reporting.table import Table

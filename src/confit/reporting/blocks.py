@@ -186,6 +186,20 @@ def looking(*looks: str) -> Callable[[Block], bool]:
 
 
 def flattened(blocks: Iterable[Block | None]) -> Iterator[Block]:
-    """For a format that only runs from top to bottom."""
+    """The blocks in order, each section replaced by its own."""
     for block in filter(None, blocks):
         yield from flattened(block.blocks) if isinstance(block, Section) else [block]
+
+
+def running(blocks: Iterable[Block | None], details: Collection[Detail]) -> Iterator[Block]:
+    """For print, which has no sections, lists or badges, and whose reader has no command line."""
+    for block in flattened(selected(blocks, details, flags=False)):
+        match block:
+            case Bullets(items):
+                yield from map(Paragraph, items)
+            case Warnings(items, label):
+                yield from (Paragraph(each, label=label) for each in items)
+            case Paragraph():
+                yield replace(block, text=block.with_badge, badge=None)
+            case _:
+                yield block

@@ -11,7 +11,7 @@ from confit.models.catalogue import all_models
 from confit.prose import sentence
 from confit.reporting.blocks import Block, Blocks, Display, Figure, Paragraph, Plate
 from confit.reporting.glossary import Glossary
-from confit.reporting.inline import Mark, cross_reference, to_complete
+from confit.reporting.inline import Mark, to_complete
 from confit.reporting.references import Bibliography
 from confit.reporting.table import Table
 from confit.results.comparison import Ranking
@@ -42,7 +42,8 @@ class Context:
     def next(self, kind: str) -> str:
         """How to refer to the next "Equation", "Table" or "Figure". Take them in their order."""
         self._counts[kind] += 1
-        return cross_reference(kind, self._counts[kind])
+        field = Mark.REFERENCE(f"{kind} {self._counts[kind]}")
+        return f"Eq.\xa0({field})" if kind == "Equation" else f"{kind}\xa0{field}"
 
     def counted(self, block: Block) -> Block:
         """Gives a block that no sentence refers to its number, so that later ones keep theirs."""

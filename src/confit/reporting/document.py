@@ -9,9 +9,10 @@ from functools import partial
 from typing import TypeAlias
 
 from confit.findings import Kind, Setting, joined
-from confit.reporting import review, search
+from confit.reporting import review
 from confit.reporting.blocks import (
     IN_PRINT,
+    ON_SCREEN,
     Block,
     Blocks,
     Bullets,
@@ -25,10 +26,10 @@ from confit.reporting.blocks import (
     Section,
     Warnings,
     appendix,
-    flattened,
     folded,
     gallery,
     in_files,
+    running,
     selected,
 )
 from confit.reporting.commands import command, update_command
@@ -77,6 +78,11 @@ def document(
     return [*filter(None, blocks), again]
 
 
+def on_screen(result: Fit | Ranking) -> list[Block]:
+    """As much as the page or a notebook shows."""
+    return selected(document(result), ON_SCREEN, flags=False)
+
+
 def paper(result: Fit | Ranking, figures: Figures | None = None) -> tuple[list[Block], str]:
     """The analysis section of a paper, and its references as BibTeX. A fit must have data."""
     context, blocks = Context(result), list[Block]()
@@ -85,7 +91,7 @@ def paper(result: Fit | Ranking, figures: Figures | None = None) -> tuple[list[B
             if isinstance(part, Reworded):
                 blocks += filter(None, part.in_paper(context))
             else:
-                blocks += map(context.counted, flattened(selected([part], IN_PRINT, flags=False)))
+                blocks += map(context.counted, running([part], IN_PRINT))
     references = [Paragraph(each.listed(), "reference") for each in context.bibliography]
     return [*blocks, Heading("References"), *references], context.bibliography.bibtex()
 
@@ -126,7 +132,7 @@ def _fit_opening(fit: Fit, graph: Sequence[Figure]) -> Blocks:
     advised.append(Paragraph("In N, mm and MPa." * _has_units(fit), "note"))
     yield _lead(_summary(fit), advised, graph, fit.warnings)
     if fit.search:
-        yield Section([*search.blocks(fit.search)], look="search")
+        yield Section([Heading("The search"), *fit_tables.of_search(fit.search)], look="search")
 
 
 def _output(fit: Fit, name: str, figures: Sequence[Figure]) -> Blocks:

@@ -1,4 +1,4 @@
-"""A result's variables as symbols, each of which is defined where it first appears."""
+"""Variables as symbols, each defined in words or by an equation where it first appears."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,17 +6,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from confit.findings import InputError
 from confit.models import expression
 from confit.models.catalogue import all_models
 from confit.models.confinement.pressure_rules import PRESSURE_RULES
+from confit.models.expression import Node
+from confit.models.expression.tree import number
 from confit.models.quantities import QUANTITIES, Quantity
 from confit.prose import P_VALUE, VARIABLE, capitalised, joined_by_and
+from confit.reporting.blocks import Display
 from confit.reporting.inline import Linear, Mark, to_complete
-from confit.reporting.notation import Latex, read_symbol
+from confit.reporting.notation import read_symbol
 from confit.reporting.typeset import Typesetter
 from confit.results.comparison import Ranking
-from confit.results.fit import Fit, QuantityLabel
+from confit.results.fit import Fit, OutputFit, QuantityLabel
 
 # A name in running text, unless it is part of the user's own words in quotation marks.
 _QUOTED_OR_NAME = re.compile(r'"[^"]*"|(?<![\w′])[^\W\d]\w+(?:-\w+)*')
@@ -27,9 +32,10 @@ _OF_ONE_SHAPE: dict[str, dict[str, dict[str, Any]]] = {
 }
 _GREEK_SYMBOL = re.compile("[α-ω][a-z]{1,3}")
 _NO_ARTICLE = re.compile(r"\d|(the|its) |[A-Z][\w &]*'s ")
+_ZERO, _ONE = number(0), number(1)
 
 
-def shapes_in(result: Fit | Ranking) -> set[str]:
+def _shapes_in(result: Fit | Ranking) -> set[str]:
     """Of the specimens' sections. One that is not known is empty."""
     return {shape for table in result.data.tables for shape in table.shapes or ("",)}
 
@@ -54,7 +60,7 @@ def _quantities(result: Fit | Ranking) -> dict[str, Quantity]:
     for name, label in own.items():
         counts = name in found and found[name].count
         found[name] = Quantity(label.symbol, label.meaning, label.unit, count=counts)
-    shapes = shapes_in(result)
+    shapes = _shapes_in(result)
     if len(shapes) == 1 and "circular" in found:
         for name, changes in _OF_ONE_SHAPE.get(shapes.pop(), {}).items():
             found[name] = replace(found[name], **changes)
@@ -75,25 +81,29 @@ class Glossary:
         for name in coefficients:
             if self.is_physical(name):
                 continue
-            symbol, number = read_symbol(name), 0
+            symbol, count = read_symbol(name), 0
             while symbol in taken:
-                subscript = ",".join(filter(None, (read_symbol(name).subscript, str(number))))
-                symbol, number = symbol._replace(subscript=subscript), number + 1
-            self._symbols[name] = f"{symbol.base}_{symbol.subscript}" if number else name
+                subscript = ",".join(filter(None, (read_symbol(name).subscript, str(count))))
+                symbol, count = symbol._replace(subscript=subscript), count + 1
+            self._symbols[name] = f"{symbol.base}_{symbol.subscript}" if count else name
             taken.add(symbol)
 
-    def typesetter(self, notation: Latex, values: Mapping[str, str] | None = None) -> Typesetter:
-        return Typesetter(notation, self._symbols, values or {})
+    def in_line(self, tree: Node, values: Mapping[str, str] | None = None) -> str:
+        """For a sentence or a cell, with these `values` in place of their coefficients."""
+        return Typesetter(Linear(), self._symbols, values or {}).tree(tree)
+
+    def display(self, tree: Node, values: Mapping[str, str] | None = None) -> Display:
+        """Likewise as a numbered equation."""
+        return Display(
+            lambda notation: Typesetter(notation, self._symbols, values or {}).tree(tree)
+        )
 
     def symbol(self, name: str) -> str:
         """Of a variable, or of a formula such as fl/fco."""
         if name not in self._symbols:  # a user's heading may be no formula
             with suppress(InputError):
-                return self.formula(name)
-        return self.typesetter(Linear()).tree(expression.name(name))
-
-    def formula(self, text: str) -> str:
-        return self.typesetter(Linear()).formula(text)
+                return self.in_line(expression.parse(name))
+        return self.in_line(expression.name(name))
 
     def meaning(self, name: str) -> str:
         """With its article. Empty if only the user knows it."""
@@ -188,3 +198,61 @@ def where_clause(clauses: Sequence[str]) -> str:
     if any("," in each for each in clauses) and len(clauses) > 2:
         return f"{'; '.join(clauses[:-1])}; and {clauses[-1]}"
     return joined_by_and(clauses, ", and ")
+
+
+def definitions_of(fit: Fit, output: OutputFit) -> dict[str, Node]:
+    """The equations of the terms that the output's own leads to, the nearest first.
+
+    A branch that no specimen takes is cut, and so is a factor that is 1 for all of them: the
+    pressure on a cylinder is then 2·E·t·ε/D, with no shape factor.
+    """
+    tables = fit.data.tables
+    texts = {
+        read.name: read.formula
+        for read in tables[0].columns
+        if read.origin == "default" and read.formula
+        if all(read in table.columns for table in tables)
+    }
+    texts |= {**fit.model.terms, **output.shorthand}
+    trees = {name: expression.parse(text) for name, text in texts.items()}
+    shapes = _shapes_in(fit)
+    if "circular" in trees and shapes in ({"circle"}, {"rectangle"}):
+        trees["circular"] = number(shapes == {"circle"})
+    found: dict[str, Node] = {}
+    waiting = expression.names(expression.parse(output.equation))
+    for name in waiting:
+        if name in trees and name not in found:
+            found[name] = _simplified(trees[name], trees, (name,))
+            waiting += expression.names(found[name])
+    return found
+
+
+def without_ones(text: str, values: Mapping[str, float]) -> Node:
+    """An equation, less any factor or exponent that is a coefficient of exactly 1."""
+    ones = {name: _ONE for name, value in values.items() if value == 1}
+    return _simplified(expression.substitute(expression.parse(text), ones), {}, ())
+
+
+def _simplified(tree: Node, trees: Mapping[str, Node], within: tuple[str, ...]) -> Node:
+    if tree.op == "name" and tree.value in trees and tree.value not in within:
+        meant = _simplified(trees[tree.value], trees, (*within, tree.value))
+        # An assumed value other than 0 or 1 keeps its name, so that the reader sees it.
+        return meant if meant in (_ZERO, _ONE) or meant.op == "name" else tree
+    if not tree.args:
+        return tree
+    args = [_simplified(each, trees, within) for each in tree.args]
+    match tree.op, args:
+        case "where", [Node(op="number", value=truth), yes, no]:
+            return yes if truth else no
+        case "*", [first, second] if _ONE in args:
+            return second if first is _ONE else first
+        case "^", [first, second] if second is _ONE:
+            return first
+        case "/" | "*", [first, _] if first is _ZERO:
+            return _ZERO
+        case "+" | "-" | "/", [first, second] if second is (_ONE if tree.op == "/" else _ZERO):
+            return first
+    made = expression.node(tree.op, *args)
+    if not expression.names(made) and (set(args) <= {_ZERO, _ONE} or args[0] is _ONE):
+        return number(float(np.asarray(expression.evaluate(made, {}))))
+    return made

@@ -10,7 +10,6 @@ from urllib.parse import quote
 from confit.findings import Door, Setting, written
 from confit.prose import VARIABLE
 from confit.reporting.blocks import (
-    ON_SCREEN,
     Block,
     Bullets,
     Command,
@@ -24,7 +23,7 @@ from confit.reporting.blocks import (
     flattened,
     selected,
 )
-from confit.reporting.document import document
+from confit.reporting.document import on_screen
 from confit.reporting.inline import Mark, runs, shown
 from confit.reporting.notation import MathML
 from confit.reporting.table import Table
@@ -53,8 +52,7 @@ def report(blocks: Sequence[Block]) -> str:
 
 
 def notebook_cell(fit: Fit) -> str:
-    blocks = selected(document(fit), ON_SCREEN, flags=False)
-    return _tag("div", Html(Setting.as_keyword, title_level=3).write(blocks))
+    return _tag("div", Html(Setting.as_keyword, title_level=3).write(on_screen(fit)))
 
 
 def _tag(name: str, inner: str, look: str = "", **attributes: str) -> str:

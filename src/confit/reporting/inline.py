@@ -7,7 +7,6 @@ program's own use. So styled text is a plain string, and it survives an f-string
 import re
 from collections.abc import Iterator
 from enum import Enum
-from typing import ClassVar
 
 from confit.reporting.notation import UNICODE_OPERATORS, Latex, Symbol
 
@@ -24,7 +23,6 @@ class Mark(Enum):
 
 
 _SWITCH = re.compile(f"([{''.join(each.value for each in Mark)}])")
-_NO_BREAK = "\u00a0"
 
 
 def runs(text: str) -> Iterator[tuple[str, frozenset[Mark]]]:
@@ -48,12 +46,6 @@ def plain(text: str) -> str:
     return "".join(shown(*run) for run in runs(text)) if _SWITCH.search(text) else text
 
 
-def cross_reference(kind: str, number: int) -> str:
-    """To a "Table", a "Figure" or an "Equation"."""
-    field = Mark.REFERENCE(f"{kind} {number}")
-    return f"Eq.{_NO_BREAK}({field})" if kind == "Equation" else f"{kind}{_NO_BREAK}{field}"
-
-
 def with_powers(text: str) -> str:
     r"""Numbers as a journal prints them.
 
@@ -72,7 +64,6 @@ class Linear(Latex):
     """The pieces of mathematics on one line, for a sentence or a table's cell."""
 
     stacks = False
-    _OPERATORS: ClassVar = UNICODE_OPERATORS
 
     def row(self, *parts: str) -> str:
         # A row that opens with a sign is a negative number.
@@ -82,7 +73,7 @@ class Linear(Latex):
         return text.replace("-", "−")
 
     def operator(self, text: str) -> str:
-        spaced = f" {self._OPERATORS.get(text, text)} "
+        spaced = f" {UNICODE_OPERATORS.get(text, text)} "
         return {" ": "\u202f", ",": ", ", "/": "/"}.get(text, spaced)
 
     def word(self, text: str) -> str:

@@ -5,18 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from confit.findings import Setting, written
-from confit.reporting.blocks import (
-    IN_PRINT,
-    Block,
-    Bullets,
-    Command,
-    Equations,
-    Heading,
-    Paragraph,
-    Warnings,
-    flattened,
-    selected,
-)
+from confit.reporting.blocks import IN_PRINT, Block, Command, Equations, Heading, Paragraph, running
 from confit.reporting.inline import Mark, runs, shown
 from confit.reporting.notation import Latex, latex_text
 from confit.reporting.table import Table
@@ -96,12 +85,9 @@ def _block(block: Block) -> str:
         case Heading(text, level, verdict=verdict):
             title = _text(f"{text} ({verdict})" if verdict else text)
             return f"\\{'sub' * level}section*{{{title}}}\n"
-        case Paragraph(label=label):
-            return _paragraph(block.with_badge, label)
-        case Bullets(items):
-            return "".join(map(_paragraph, items))
-        case Warnings(items, label):
-            return "".join(_paragraph(each, label) for each in items)
+        case Paragraph(text, label=label):
+            bold = f"\\textbf{{{_text(label)}:}} " if label else ""
+            return f"{bold}{_text(text)}\\par\\smallskip\n"
         case Equations():
             return "".join(
                 f"{kind}:\n" + "".join(f"\\[\\shrink{{$\\displaystyle {x}$}}\\]\n" for x in lines)
@@ -114,11 +100,5 @@ def _block(block: Block) -> str:
     return ""
 
 
-def _paragraph(text: str, label: str = "") -> str:
-    bold = f"\\textbf{{{_text(label)}:}} " if label else ""
-    return f"{bold}{_text(text)}\\par\\smallskip\n"
-
-
 def report(blocks: Sequence[Block]) -> str:
-    shown = selected(blocks, IN_PRINT, flags=False)
-    return f"{_PREAMBLE}{''.join(map(_block, flattened(shown)))}\\end{{document}}\n"
+    return f"{_PREAMBLE}{''.join(map(_block, running(blocks, IN_PRINT)))}\\end{{document}}\n"

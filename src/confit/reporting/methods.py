@@ -11,10 +11,10 @@ from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark
 from confit.reporting.methods_data import left_out, preparation, sample, were
-from confit.reporting.search import method_of
 from confit.reporting.shown_units import shown_in
 from confit.results.comparison import Ranking
 from confit.results.fit import Fit, OutputFit
+from confit.results.search import Search
 
 _LOSSES = {"huber": "Huber", "soft_l1": "soft L1", "cauchy": "Cauchy"}
 _SHAPES = {"circle": " of the circular specimens", "rectangle": " of the prisms", None: ""}
@@ -112,7 +112,7 @@ def _of_fit(fit: Fit, context: Context) -> Iterator[str]:
     if cited and fit.model.pressure_rule:
         yield _pressure(PRESSURE_RULES[fit.model.pressure_rule], glossary)
     if fit.search:
-        yield method_of(fit.search)
+        yield _search(fit.search)
     clauses = {
         name: [
             _estimator(fit, output, glossary),
@@ -135,6 +135,15 @@ def _is_in_some_fit(fit: Fit) -> bool:
         if len(fit.outputs) > 1 and dropped.intersection(zip(tables, specimens.row, strict=True)):
             return True
     return False
+
+
+def _search(search: Search) -> str:
+    unit = "studies" if search.by_study else "tests"
+    return (
+        f"The form was selected from {search.forms} power laws by cross-validation, and a term was "
+        "kept only if it was significant at the 1% level. The selection itself was assessed by "
+        f"nested {search.folds}-fold cross-validation over {unit}."
+    )
 
 
 def _has_laboratories(output: OutputFit) -> bool:

@@ -7,7 +7,7 @@ from confit.models import expression
 from confit.prose import counted, joined_by_and
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary
-from confit.reporting.inline import Linear, to_complete
+from confit.reporting.inline import to_complete
 from confit.reporting.table import with_unit
 from confit.results.reading import DroppedRow, TableRead, VariableRead
 from confit.tables.headings import split_unit
@@ -60,7 +60,7 @@ def _in_symbols(text: str, tables: Sequence[TableRead], glossary: Glossary) -> s
     if len(text) > _LONGEST_FORMULA or not all(map(glossary.meaning, names)):
         return ""
     clauses = glossary.definitions(names)
-    formula = glossary.typesetter(Linear()).tree(tree)
+    formula = glossary.in_line(tree)
     return formula + (f" (where {joined_by_and(clauses)})" if clauses else "")
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from html import escape
 from itertools import groupby
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -30,7 +30,16 @@ GREEK = {
     "varepsilon": "ε",
     "Delta": "Δ",
 }
+_GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 UNICODE_OPERATORS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "-": "−"}
+_LATEX_OPERATORS = {
+    "<=": r"\le ",
+    ">=": r"\ge ",
+    "==": "=",
+    "!=": r"\ne ",
+    "×": r"\times ",
+    " ": r"\,",
+}
 _SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -89,15 +98,6 @@ class Latex:
     """The pieces as LaTeX. A subclass writes the same pieces in another markup."""
 
     stacks = True  # whether it can set one part of a fraction above the other
-    _OPERATORS: ClassVar = {
-        "<=": r"\le ",
-        ">=": r"\ge ",
-        "==": "=",
-        "!=": r"\ne ",
-        "×": r"\times ",
-        " ": r"\,",
-    }
-    _NAMES: ClassVar = {letter: name for name, letter in GREEK.items()}
 
     def finished(self, markup: str) -> str:
         return markup
@@ -109,15 +109,15 @@ class Latex:
         return text
 
     def operator(self, text: str) -> str:
-        return rf"\;\mathrm{{{text}}}\;" if text.isalpha() else self._OPERATORS.get(text, text)
+        return rf"\;\mathrm{{{text}}}\;" if text.isalpha() else _LATEX_OPERATORS.get(text, text)
 
     def word(self, text: str) -> str:
         return rf"\text{{{latex_text(text)}}}"
 
     def symbol(self, symbol: Symbol) -> str:
-        if len(symbol.base) > 1 or not (symbol.base.isascii() or symbol.base in self._NAMES):
+        if len(symbol.base) > 1 or not (symbol.base.isascii() or symbol.base in _GREEK_NAMES):
             return self.word(symbol.base)
-        base = "\\" + self._NAMES[symbol.base] if symbol.base in self._NAMES else symbol.base
+        base = "\\" + _GREEK_NAMES[symbol.base] if symbol.base in _GREEK_NAMES else symbol.base
         subscript = symbol.subscript.replace("ε", r"\varepsilon")
         base += "'" if symbol.prime else ""
         base += rf"_{{\mathrm{{{subscript}}}}}" if subscript else ""
@@ -143,8 +143,6 @@ class Latex:
 
 
 class MathML(Latex):
-    _OPERATORS: ClassVar = UNICODE_OPERATORS
-
     def finished(self, markup: str) -> str:
         """One <math> a term, since browsers do not break a long one across lines."""
 
@@ -170,7 +168,7 @@ class MathML(Latex):
     def operator(self, text: str) -> str:
         if text == " ":
             return '<mspace width="0.2em"></mspace>'
-        return f"<mo>{escape(self._OPERATORS.get(text, text))}</mo>"
+        return f"<mo>{escape(UNICODE_OPERATORS.get(text, text))}</mo>"
 
     def word(self, text: str) -> str:
         return f'<mi mathvariant="normal">{escape(text)}</mi>'

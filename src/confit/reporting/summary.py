@@ -6,9 +6,10 @@ from confit.findings import Kind, Setting, joined
 from confit.models.kinds import GRADES
 from confit.prose import counted
 from confit.reporting.blocks import Paragraph
-from confit.reporting.search import verdict_on
 from confit.results.assessment import Accuracy
+from confit.results.digits import fixed
 from confit.results.fit import Fit, OutputFit
+from confit.results.search import ENOUGH_STUDIES, Search
 
 # By the kind of advice, the most pressing first: a badge, and a sentence on the outputs.
 _DECISIONS = {
@@ -84,6 +85,25 @@ def _for_these_materials(output: OutputFit) -> str:
     return f"For {output.name} of these materials alone, use {refit}."
 
 
+def _verdict_on(search: Search) -> str:
+    unseen = "studies" if search.by_study else "tests"
+    figures = f"On {unseen} that it had not seen, the search errs by {fixed(search.error, '.1%')}"
+    if search.published:
+        rival = " for circles, and ".join(search.published)
+        rival += " for prisms" * (len(search.published) > 1)
+        figures += f". The best published equation errs by {search.published_error:.1%}: {rival}"
+    if search.studies < ENOUGH_STUDIES:
+        source = "one laboratory" if search.studies == 1 else f"{search.studies} studies"
+        opening = f"The proposed equation describes these tests only, since they are from {source}."
+        closing = " Elsewhere, use a published equation." * bool(search.published)
+        return f"{opening} {figures}.{closing}"
+    if not search.published:
+        return f"No published equation predicts all these tests. {figures}."
+    if search.better:
+        return f"The proposed equation predicts other studies better than any published. {figures}."
+    return f"No equation was found that is shown to beat the published ones. {figures}."
+
+
 def summary(fit: Fit) -> Summary:
     outputs = fit.outputs.values()
     named = {kind: [each.name for each in outputs if _kind(each) == kind] for kind in _DECISIONS}
@@ -98,7 +118,7 @@ def summary(fit: Fit) -> Summary:
     if list(named) == ["fitted"]:
         sentences = [f"Fitted {' and '.join(named['fitted'])} to {counted(fit.n, 'test')}."]
     if fit.search:
-        sentences = [*sentences[: "unsound" in named], verdict_on(fit.search)]
+        sentences = [*sentences[: "unsound" in named], _verdict_on(fit.search)]
     cautions = []
     if fit.model.grade == "unchecked":
         cautions.append("confit's copy of this equation is unchecked: compare it with the paper.")

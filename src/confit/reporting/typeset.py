@@ -38,6 +38,14 @@ def condition_in_words(meaning: str) -> str | None:
     return meaning if re.match(r"1 (for|if|when|where) ", meaning) else None
 
 
+def defining(name: str, right: Node, meaning: str = "") -> Node:
+    """`name = right`. A condition is given in words, or else as its two cases."""
+    if right.op in _TRUTHS:
+        cases = Node("where", (right, _literal("1"), _literal("0")))
+        right = Node("text", (), meaning) if condition_in_words(meaning) else cases
+    return Node("==", (expression.name(name), right))
+
+
 @dataclass(frozen=True)
 class Typesetter:
     notation: Latex
@@ -52,17 +60,7 @@ class Typesetter:
         return self.notation.finished(self._set(self._tree(tree)))
 
     def definition(self, name: str, text: str, meaning: str = "") -> str:
-        """`name = text`. A condition is given in words, or else as its two cases."""
-        return self.defining(name, expression.parse(text), meaning)
-
-    def defining(self, name: str, right: Node, meaning: str = "") -> str:
-        left = expression.name(name)
-        if right.op in _TRUTHS:
-            if words := condition_in_words(meaning):
-                right = Node("text", (), words)
-            else:
-                right = Node("where", (right, _literal("1"), _literal("0")))
-        return self.tree(Node("==", (left, right)))
+        return self.tree(defining(name, expression.parse(text), meaning))
 
     def _tree(self, tree: Node) -> Node:
         literals = {name: _literal(value) for name, value in self.values.items()}

@@ -82,21 +82,14 @@ def _graph(graph: Graph, subgroups: Sequence[str] | None, ax: Axes) -> Entries:
         circles = canvas.marks("o", len(graph.tests[0]))
         [rings] = ax.plot(*graph.tests, color="0.15", markerfacecolor="none", zorder=1.5, **circles)
         entries = [(rings, "Data")]
-    entries.append((ax.plot(*graph.refitted, **canvas.line(0))[0], graph.names[0]))
-    if graph.beside:
-        entries.append((ax.plot(*graph.beside, **canvas.line(2, ":", 1.15))[0], graph.names[1]))
-    if graph.published:
-        entries.append((ax.plot(*graph.published, **canvas.line(1, "--"))[0], "Published"))
-    for edges, alpha, words in (
-        (graph.mean_band, 0.2 if canvas.in_grey() else 0.28, "95% band, mean"),
-        (graph.test_band, 0.08 if canvas.in_grey() else 0.1, "95% band, new test"),
-    ):
-        if graph.has(edges):
-            low, high = map(np.column_stack, edges)
-            outline = np.vstack([low, high[::-1]])
-            outline = outline[np.isfinite(outline).all(axis=1)]
-            [band] = ax.fill(*outline.T, color=canvas.colour(0), alpha=alpha, lw=0)
-            entries.append((band, words))
+    pens = {"refitted": (0, "-", 1), "beside": (2, ":", 1.15), "published": (1, "--", 1)}
+    for look, name, x, y, _ in graph.lines():
+        entries.append((ax.plot(x, y, **canvas.line(*pens[look]))[0], name))
+    inner, outer = (0.2, 0.08) if canvas.in_grey() else (0.28, 0.1)
+    for look, name, x, y, _ in graph.outlines():
+        known, alpha = np.isfinite(x) & np.isfinite(y), inner if look == "mean-band" else outer
+        [band] = ax.fill(x[known], y[known], color=canvas.colour(0), alpha=alpha, lw=0)
+        entries.append((band, name))
     (left, right), (bottom, top) = graph.limits()
     ax.set_xlim(max(ax.get_xlim()[0], left), min(ax.get_xlim()[1], right))
     ax.set_ylim(max(ax.get_ylim()[0], bottom), min(ax.get_ylim()[1], top))
@@ -190,17 +183,14 @@ def _residuals(view: View, name: str | None, ax: Axes) -> Entries:
     # A ratio means nothing for a curve that starts at zero.
     ratio = ratios(tests, view.refitted)
     relative = tests.min() > 0 and not ((ratio < 0.1) | (ratio > 10)).any()
-    y_label, factor = ("Test / predicted", 1.0)
-    if not relative:
-        y_label, factor = view.axis(view.equation.output, tests - view.refitted, "Error in ")
+    y_label, errors = view.residuals(relative)
     if name:
         x_label, x_factor = view.axis(name, view.inputs[name])
     else:
         x_label, x_factor = view.axis(view.equation.output, view.refitted, "Predicted ")
 
     def place(predicted: Array) -> tuple[Array, Array]:
-        errors = ratios(tests, predicted) if relative else (tests - predicted) * factor
-        return (view.inputs[name] if name else predicted) * x_factor, errors
+        return (view.inputs[name] if name else predicted) * x_factor, errors(predicted)
 
     entries = canvas.points(ax, *place(view.refitted), view.groups, view.names[0])
     if view.as_published is not None:

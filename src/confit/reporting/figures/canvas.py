@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -25,6 +26,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^Dv<>Pp*"
 VECTOR_POINTS = 1500  # more points than this are drawn as an image, to keep files small
 _DPI = 300
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1.2, 1, 1.2, 1, 1.2)))
+_MOST_NAMED = 14  # lines in a legend
 _LOOK = {
     **dict.fromkeys(("font.size", "axes.labelsize"), 8),
     **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize", "axes.titlesize"), 7),
@@ -171,3 +174,24 @@ def points(
     if len(names) > len(MARKERS):
         return [(handles[0], f"{len(names)} groups, by marker")]
     return list(zip(handles, names, strict=True))
+
+
+def line_drawing(
+    name: str, x_label: str, y_label: str, lines: Sequence[tuple[str, Array, Array]]
+) -> Drawing:
+    """Named (x, y) lines, already in the units of the labels."""
+    return Drawing(name, "", Panels([partial(_lines, x_label, y_label, lines)]))
+
+
+def _lines(
+    x_label: str, y_label: str, lines: Sequence[tuple[str, Array, Array]], ax: Axes
+) -> Entries:
+    entries = []
+    for i, (words, x, y) in enumerate(lines):
+        look = line(i, _DASHES[i % len(_DASHES)])
+        if in_grey() and i >= len(_DASHES):
+            look |= {"marker": MARKERS[i % len(MARKERS)], "markevery": 0.15}
+        entries.append((ax.plot(x, y, **look)[0], words))
+    ax.grid(color="0.92")
+    ax.set(xlabel=x_label, ylabel=y_label)
+    return entries if 1 < len(lines) <= _MOST_NAMED else []

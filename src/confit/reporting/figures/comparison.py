@@ -1,5 +1,6 @@
-"""The figures of a comparison: a sheet of parity plots, and a box plot of test/predicted."""
+"""Figures of many equations: a comparison's parity plots and boxes, or a reproduction's gaps."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from string import ascii_lowercase
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
+from matplotlib.ticker import FuncFormatter
 
 from confit.arrays import Array
 from confit.inference.statistics import ratios
@@ -15,20 +17,20 @@ from confit.reporting.figures import canvas
 from confit.reporting.figures.agreement import diagonals, parity
 from confit.reporting.figures.canvas import Drawing
 from confit.reporting.figures.labels import scaled, shortened, symbol_text
-from confit.reporting.figures.layout import Entries, Panels, note, title
-from confit.reporting.tables.comparison import cited, leading
+from confit.reporting.figures.layout import Entries, Panels, Ticks, note, title
+from confit.reporting.tables.comparison import catalogued, cited, leading, proposed
+from confit.results.assessment import Verdict
 from confit.results.comparison import PROPOSED, RankedModel, Ranking
 from confit.results.digits import fixed
+from confit.results.fit import Fit
 
 _MOST_PANELS = 8
 
 
 def comparison_drawings(part: Ranking, main: bool) -> list[Drawing]:
     prefix = "" if main else "-".join(filter(None, (part.output, part.shape))) + "-"
-    published = [each for each in part.models if each.variant == "published" and not each.proposed]
-    candidates = leading(part) if published else part.models
-    refits = [each for each in candidates if each.variant == "refitted" and not each.proposed]
-    own = [each for each in part.models if each.proposed]
+    published, own = catalogued(part.models, "published"), proposed(part)
+    refits = catalogued(leading(part) if published else part.models, "refitted")
     boxes = published + refits + own
     # However many are the user's own, a published model and a refit keep their panels.
     own = own[: _MOST_PANELS - bool(published) - bool(refits)]
@@ -153,3 +155,50 @@ def _boxes(part: Ranking, models: list[RankedModel], ax: Axes) -> Entries:
     ax.set_xlabel("Test / predicted" + " (some values are off the scale)" * bool(cut))
     keys = [(handle, kind) for kind, handle in entries.items() if kind != "As given"]
     return keys if len(keys) > 1 else []
+
+
+# A reproduction
+
+
+def gap_drawings(fits: Sequence[Fit]) -> list[Drawing]:
+    """How far each published equation lies from its refit."""
+    gaps = [
+        (_cited(fit), fit.verdict, max(each.largest_difference or 0 for each in outputs))
+        for fit in fits
+        if (outputs := fit.outputs.values())
+    ]
+    caption = "The largest gap between published and refitted predictions. The line is at 0.5%."
+    panels = Panels([partial(_gaps, gaps)], rows=0.6)
+    return [Drawing("gaps", caption, panels)] if len(gaps) > 1 else []
+
+
+def _cited(fit: Fit) -> str:
+    """Its authors, year and equation. A bundled fit's id ends in the equation's number."""
+    citation = fit.model.citation or re.sub(r"(?<=\)).*", "", fit.recipe.source or fit.title)
+    number = fit.id.partition("/")[2]
+    return (
+        f"{citation}, Eq. {number}" if number[:1].isdigit() and "Eq." not in citation else citation
+    )
+
+
+def _gaps(gaps: list[tuple[str, Verdict | None, float]], ax: Axes) -> Entries:
+    """A row for each equation, so that the figure is narrow enough for a phone."""
+    entries = []
+    for verdict, colour, marker in (
+        ("reproduced", 2, "o"),
+        ("consistent", 0, "s"),
+        ("differs", 1, "X"),
+    ):
+        found = np.array([(i, gap) for i, (_, kind, gap) in enumerate(gaps) if kind == verdict])
+        if len(found):
+            percent = np.maximum(100 * found[:, 1], 0.01)
+            look = canvas.marks(marker, 1, 1.25) | {"color": canvas.colour(colour)}
+            entries.append((ax.plot(percent, found[:, 0], **look)[0], verdict.capitalize()))
+    ax.axvline(0.5, **canvas.guide())
+    ax.set(xscale="log", ylim=(len(gaps), -1), xlim=(0.007, 200), xlabel="Largest gap (%)")
+    ax.xaxis.set_major_locator(Ticks([0.01, 0.1, 1, 10, 100]))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda at, _: "≤" * int(at <= 0.01) + f"{at:g}"))
+    ax.minorticks_off()
+    ax.set_yticks(range(len(gaps)), [name for name, _, _ in gaps])
+    ax.grid(axis="y", color="0.92")
+    return entries

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from confit.arrays import Array, Numbers
 from confit.inference.bands import Bands, bands
+from confit.inference.statistics import ratios
 from confit.models import expression
 from confit.models.equation import Equation
 from confit.prose import variable
@@ -18,6 +19,16 @@ from confit.results.fit import ModelUsed, OutputFit
 
 Line: TypeAlias = tuple[Array, Array]
 _WILD = 10  # a band that is this many times as tall as the data would squeeze them into a line
+
+
+class Trace(NamedTuple):
+    """A line, a band's outline, or crosses. Its look, a CSS class on the page, says which."""
+
+    look: str
+    name: str  # in the legend
+    x: Array
+    y: Array
+    colour: str = ""
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,13 @@ class View:
         text = prefix + self.symbol(name) + unconverted(name, self.model)
         return scaled(text, self.model.unit_of(name), values, name)
 
+    def residuals(self, relative: bool) -> tuple[str, Callable[[Array], Array]]:
+        """An axis's label, and what turns predictions into test/predicted or test − predicted."""
+        if relative:
+            return "Test / predicted", lambda predicted: ratios(self.tests, predicted)
+        label, factor = self.axis(self.output.name, self.tests - self.refitted, "Error in ")
+        return label, lambda predicted: (self.tests - predicted) * factor
+
     def bands(self, values: dict[str, Numbers]) -> Bands:
         """At the median weight. Without a spread, the bands have no width."""
         values = {**values, **self.equation.coefficients}
@@ -112,6 +130,23 @@ class Graph:
         whole = [self.refitted, *self.mean_band, *self.test_band]
         x, y = (np.concatenate([line[k] for line in whole]) for k in (0, 1))
         return _around(self.tests[0], 0.06, x), _around(self.tests[1], 0.35, y)
+
+    def lines(self) -> list[Trace]:
+        found = (
+            ("refitted", self.names[0], self.refitted),
+            ("beside", self.names[1], self.beside),
+            ("published", "Published", self.published),
+        )
+        return [Trace(look, name, *line) for look, name, line in found if line]
+
+    def outlines(self) -> list[Trace]:
+        """Round each band that is shown, the inner one first."""
+        found = ("mean-band", "mean", self.mean_band), ("test-band", "new test", self.test_band)
+        return [
+            Trace(look, f"95% band, {of}", *np.hstack([low, np.fliplr(high)]))
+            for look, of, (low, high) in found
+            if self.has((low, high))
+        ]
 
     def has(self, band: tuple[Line, Line]) -> bool:
         """A band that is left out has no width."""

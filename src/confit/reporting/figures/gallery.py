@@ -52,8 +52,7 @@ class _Job(NamedTuple):
 
 def _jobs(result: Fit | Ranking | Findings, formats: Sequence[str] | None) -> Iterator[_Job]:
     from confit.reporting.figures.agreement import drawings_of
-    from confit.reporting.figures.comparison import comparison_drawings
-    from confit.reporting.figures.others import gap_drawings
+    from confit.reporting.figures.comparison import comparison_drawings, gap_drawings
 
     if isinstance(result, Ranking):
         for part in result.parts:
@@ -97,10 +96,10 @@ def _get_ready(style: Style) -> None:
     """The first figure pays for the imports, the fonts and mathtext's grammar."""
     import numpy as np
 
-    from confit.reporting.figures import agreement, comparison, others  # noqa: F401
-    from confit.reporting.figures.canvas import render
+    from confit.reporting.figures import agreement, comparison  # noqa: F401
+    from confit.reporting.figures.canvas import line_drawing, render
 
-    render(others.line_drawing("", "$x$", "", [("", np.zeros(1), np.zeros(1))]), FORMATS, style)
+    render(line_drawing("", "$x$", "", [("", np.zeros(1), np.zeros(1))]), FORMATS, style)
 
 
 def start_figures(

@@ -6,22 +6,21 @@ from functools import partial
 from confit.inference.advice import UNSAFE
 from confit.models import expression
 from confit.models.catalogue import all_models
+from confit.models.expression import Node
 from confit.prose import capitalised, counted, joined_by_and, sentence
-from confit.reporting.blocks import Blocks, Display, Figure, Heading, Paragraph, Plate
+from confit.reporting.blocks import Blocks, Figure, Heading, Paragraph, Plate
 from confit.reporting.context import Context
-from confit.reporting.glossary import Glossary, where_clause
-from confit.reporting.inline import Linear, Mark, plain
+from confit.reporting.glossary import Glossary, where_clause, without_ones
+from confit.reporting.inline import Mark, plain
 from confit.reporting.methods import methods_paragraph
-from confit.reporting.notation import Latex
 from confit.reporting.paper.conclusions import LOG_ERROR, mean_and_cov
-from confit.reporting.paper.definitions import without_ones
-from confit.reporting.table import Table
+from confit.reporting.table import Table, of_rows
 from confit.reporting.tables.comparison import (
     FEW_STUDIES,
     best_for_these_materials,
     leading,
     mean_with_cov,
-    proposed,
+    principal,
 )
 from confit.results.comparison import RankedModel, Ranking
 from confit.results.digits import UNKNOWN, fixed, significant
@@ -55,15 +54,8 @@ def _shared_warnings(main: Ranking) -> list[str]:
     return [w for w in main.warnings if main.further and all(w in p.warnings for p in main.parts)]
 
 
-def _rows(part: Ranking) -> list[RankedModel]:
-    """The published models by rank, the leading refits, and the proposed equation last."""
-    published = [each for each in part.models if each.variant == "published" and not each.proposed]
-    refits = [each for each in leading(part) if each.variant == "refitted" and not each.proposed]
-    return published + refits + proposed(part)
-
-
 def results(part: Ranking, main: Ranking, figures: Sequence[Figure], context: Context) -> Blocks:
-    glossary, symbol, rows = context.glossary, context.glossary.symbol(part.output), _rows(part)
+    glossary, symbol, rows = context.glossary, context.glossary.symbol(part.output), principal(part)
     shape = f" of {_SPECIMENS[part.shape]}" if part.shape else ""
     yield Heading(glossary.heading(part.output) + shape if main.further else "Results")
     places = table = context.next("Table")
@@ -80,7 +72,7 @@ def results(part: Ranking, main: Ranking, figures: Sequence[Figure], context: Co
         if is_set_out and not shown[id(entry)]:
             shown[id(entry)] = context.next("Equation")
             yield Paragraph(capitalised(f"{_called(entry, context)} is"), "lead-in")
-            yield Display(partial(_typeset, entry, glossary))
+            yield glossary.display(*_equation(entry))
             if clauses := glossary.definitions(_variables(entry)):
                 yield Paragraph(f"where {where_clause(clauses)}.")
     shared = _shared_warnings(main)
@@ -96,9 +88,9 @@ def results(part: Ranking, main: Ranking, figures: Sequence[Figure], context: Co
         yield Plate(sheet, f"Results for {symbol} of {tests}. {sheet[0].caption}")
 
 
-def _values(entry: RankedModel) -> dict[str, str]:
-    """A published value as it was printed, unless it is a fraction such as 2/3."""
-    return {
+def _equation(entry: RankedModel) -> tuple[Node, dict[str, str]]:
+    """With its values: a published one as it was printed, unless it is a fraction such as 2/3."""
+    return without_ones(entry.equation or "", entry.coefficients), {
         name: significant(value, 5 if value == float(f"{value:.5g}") else 4)
         for name, value in entry.coefficients.items()
     }
@@ -109,21 +101,13 @@ def _variables(entry: RankedModel) -> list[str]:
     return [name for name in names if name not in entry.coefficients]
 
 
-def _typeset(entry: RankedModel, glossary: Glossary, notation: Latex) -> str:
-    tree = without_ones(entry.equation or "", entry.coefficients)
-    return glossary.typesetter(notation, _values(entry)).tree(tree)
-
-
 def _short(entry: RankedModel, glossary: Glossary) -> str:
     """The equation, if it is brief and each symbol can be defined in a few words."""
-    text, names = _typeset(entry, glossary, Linear()), _variables(entry)
+    text, names = glossary.in_line(*_equation(entry)), _variables(entry)
     model = all_models().get(entry.name)
     is_iterative = model and not set(names).isdisjoint(model.computed)
-    return (
-        ""
-        if len(plain(text)) > _SHORT or is_iterative or not glossary.agree(entry.name, names)
-        else text
-    )
+    is_brief = len(plain(text)) <= _SHORT and not is_iterative
+    return text if is_brief and glossary.agree(entry.name, names) else ""
 
 
 def _label(entry: RankedModel, context: Context) -> str:
@@ -134,20 +118,18 @@ def _label(entry: RankedModel, context: Context) -> str:
     )
 
 
+def _cited(entry: RankedModel, context: Context) -> str:
+    return context.bibliography.cite_model(entry.name, entry.citation or entry.name)
+
+
 def _called(entry: RankedModel, context: Context) -> str:
     if entry.proposed:
         return "the proposed equation"
-    cited = context.bibliography.cite_model(entry.name, entry.citation or entry.name)
-    return f"the {'refitted ' * (entry.variant == 'refitted')}model of {cited}"
+    return f"the {'refitted ' * (entry.variant == 'refitted')}model of {_cited(entry, context)}"
 
 
 def _findings(part: Ranking, context: Context) -> Iterator[str]:
-    def called(entry: RankedModel) -> str:
-        return _called(entry, context)
-
-    def cited(entry: RankedModel) -> str:
-        return context.bibliography.cite_model(entry.name, entry.citation or entry.name)
-
+    called, cited = partial(_called, context=context), partial(_cited, context=context)
     best, leader = part.recommended, part.best("published")
     if leader and not leader.proposed:
         doubtful = any(m.variant == "published" and m.rank < leader.rank for m in part.models)
@@ -163,7 +145,7 @@ def _findings(part: Ranking, context: Context) -> Iterator[str]:
                 others = joined_by_and(names)
             yield f"Its error is not significantly lower than that of {others}."
     for variant, lead in (("published", ""), ("refitted", "in cross-validation, ")):
-        own = [m for m in _rows(part) if m.variant == variant and (m.proposed or lead)]
+        own = [m for m in principal(part) if m.variant == variant and (m.proposed or lead)]
         if clauses := [f"{called(each)} gives {mean_and_cov(each)}" for each in own]:
             yield sentence(lead + ", and ".join(clauses))
     if best is None:
@@ -196,7 +178,7 @@ def _pressure(entry: RankedModel, glossary: Glossary) -> tuple[str, list[str]]:
         return f"With {symbol} as described in the method.", []
     names = expression.names_in([own or "fl"])
     if own and len(own) <= _SHORT_PRESSURE and glossary.agree(entry.name, names):
-        return f"With {symbol} = {glossary.formula(own)}.", list(names)
+        return f"With {symbol} = {glossary.in_line(expression.parse(own))}.", list(names)
     return f"With the model's own {symbol}.", []
 
 
@@ -232,19 +214,17 @@ def _table(
             footnote, inside = _pressure(entry, glossary)
             footnotes, names = [footnote, *footnotes], names + inside
         marks = [letters.setdefault(each, context.letter(each)) for each in footnotes]
-        figures = [fixed(entry.mean_ratio), fixed(entry.cov_ratio)]
-        figures.append(fixed(entry.aae and 100 * entry.aae, ".1f"))
-        name = _label(entry, context) + Mark.RAISED(",".join(sorted(marks)))
-        rows.append([name, equation or UNKNOWN, *[str(entry.n)] * counts, *figures])
-    header = ["Model", "Equation", *["Tests"] * counts, "Mean", "CoV", "AAE (%)"]
+        row = {"Model": _label(entry, context) + Mark.RAISED(",".join(sorted(marks)))}
+        row |= {"Equation": equation or UNKNOWN} if any(equations) else {}
+        row |= {"Tests": str(entry.n)} if counts else {}
+        row |= {"Mean": fixed(entry.mean_ratio), "CoV": fixed(entry.cov_ratio)}
+        rows.append(row | {"AAE (%)": fixed(entry.aae and 100 * entry.aae, ".1f")})
     notes = [f"The published models are in order of {_measure(part)}."] * any(
         not e.proposed for e in entries
     )
     if clauses := glossary.definitions(names):
         notes.append(f"Here {where_clause(clauses)}, each as the model defines it.")
-    if not any(equations):
-        header, rows = [header[0], *header[2:]], [[row[0], *row[2:]] for row in rows]
-    elif not all(equations):
+    if any(equations) and not all(equations):
         notes.append("A dash stands for an equation that is too long to print here.")
     if second_hand := sum(context.bibliography.is_second_hand(e.name) for e in entries):
         published = sum(not each.proposed for each in entries)
@@ -254,7 +234,7 @@ def _table(
         f"{Mark.RAISED(letter)}\u202f{text}"
         for text, letter in sorted(letters.items(), key=lambda each: each[1])
     ]
-    return Table(title, header, rows, "llr" if any(equations) else "lr", " ".join(notes))
+    return of_rows(title, rows, " ".join(notes), words=("Model", "Equation"))
 
 
 def _by_subgroup(part: Ranking, symbol: str, context: Context) -> Table | None:

@@ -7,10 +7,9 @@ from confit.prose import joined_by_and, sentence
 from confit.reporting.context import Context
 from confit.reporting.glossary import Glossary
 from confit.reporting.inline import Mark
-from confit.reporting.paper.fit_tables import estimates
 from confit.results.assessment import Accuracy, Advice, Fractiles
 from confit.results.digits import fixed, p_text
-from confit.results.fit import Fit, OutputFit
+from confit.results.fit import Coefficient, Fit, OutputFit
 from confit.results.search import ENOUGH_STUDIES
 
 LOG_ERROR = "root mean square of ln(test/predicted)"
@@ -66,6 +65,12 @@ def _test_of_published(output: OutputFit) -> str:
         else "least-squares"
     )
     return f"The {which} coefficients {does} from the published ones ({basis}, {_p(value)})."
+
+
+def estimates(output: OutputFit) -> Mapping[str, Coefficient]:
+    """One laboratory's least squares has its textbook errors, as on the figure's bands."""
+    is_textbook = output.method == "least-squares" and not output.validation.groups
+    return ((output.at_face_value if is_textbook else None) or output).coefficients
 
 
 def poorly_determined(output: OutputFit, equation: str, glossary: Glossary) -> str:

@@ -1,28 +1,27 @@
 """How a paper words each part of the outline of a fit."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 from confit.findings import Finding
 from confit.models import expression
-from confit.models.expression import Node
 from confit.prose import joined_by_and
-from confit.reporting.blocks import Blocks, Display, Figure, Heading, Paragraph, Plate
+from confit.reporting.blocks import Blocks, Figure, Heading, Paragraph, Plate
 from confit.reporting.context import Context
-from confit.reporting.glossary import Glossary, where_clause
-from confit.reporting.inline import to_complete, with_powers
+from confit.reporting.glossary import Glossary, definitions_of, where_clause
+from confit.reporting.inline import Mark, to_complete, with_powers
 from confit.reporting.methods import methods_paragraph
-from confit.reporting.notation import Latex
-from confit.reporting.paper import conclusions, fit_tables
-from confit.reporting.paper.definitions import definitions_of
-from confit.reporting.table import with_unit
-from confit.results.digits import significant
+from confit.reporting.paper import conclusions
+from confit.reporting.table import Table, of_rows, with_unit
+from confit.reporting.typeset import defining
+from confit.results.assessment import Accuracy
+from confit.results.digits import UNKNOWN, fixed, significant, to_uncertainty
 from confit.results.fit import Fit, OutputFit
 from confit.units import display_unit
 
 _MOST_DEFINITIONS = 6  # equations for one output; the source has any more
 _MOST_RANGES = 6
 _SHOWN_FIGURES = ("fit", "interaction", "parity")
+_STATES = {"fixed": "held", "unmoved": "held", "at bound": "at a bound"}
 
 
 def method(fit: Fit, context: Context) -> Blocks:
@@ -46,20 +45,13 @@ def limitations(fit: Fit, context: Context) -> Blocks:
         )
 
 
-def _display(tree: Node, glossary: Glossary, values: Mapping[str, str] | None = None) -> Display:
-    def typeset(notation: Latex) -> str:
-        return glossary.typesetter(notation, values).tree(tree)
-
-    return Display(typeset)
-
-
 def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) -> Blocks:
     glossary, output = context.glossary, fit.outputs[name]
     symbol = glossary.symbol(name)
     yield Heading(glossary.heading(name) if len(fit.outputs) > 1 else "Results")
     general = context.next("Equation")
     yield Paragraph(f"The equation for {symbol} has the form", "lead-in")
-    yield _display(expression.parse(output.equation), glossary)
+    yield glossary.display(expression.parse(output.equation))
     yield from _terms(fit, output, context)
     plain = output.least_squares
     advised = {output.advice.here, output.advice.elsewhere} if output.advice else set()
@@ -71,7 +63,7 @@ def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) ->
     of_coefficients, of_accuracy = context.next("Table"), context.next("Table")
     leads = {
         "refitted": f"{of_coefficients} gives the coefficients. With the "
-        f"{fit_tables.label(output).lower()} values, {general} becomes",
+        f"{_label(output).lower()} values, {general} becomes",
         "least-squares": "Least squares alone gives",
         "updated": "Bayesian updating, which moves the published values only as far as the tests "
         f"justify (normal priors, with a coefficient of variation of {fit.recipe.prior_cov:.0%}), "
@@ -81,11 +73,11 @@ def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) ->
     for version, (text, values) in versions.items():
         equations[version] = context.next("Equation")
         yield Paragraph(leads[version], "lead-in")
-        yield _display(expression.parse(text), glossary, values)
-    yield fit_tables.coefficients(fit, output, general, "updated" in versions, glossary)
+        yield glossary.display(expression.parse(text), values)
+    yield _coefficient_table(fit, output, general, "updated" in versions, glossary)
     shown = [each for kind in _SHOWN_FIGURES for each in figures if each.name == kind]
     places = of_accuracy + (f" and {context.next('Figure')}" if shown else "")
-    by_subgroup = fit_tables.subgroups(output, symbol)
+    by_subgroup = _subgroup_table(output, symbol)
     findings = [
         f"The accuracy is shown in {places}.",
         *conclusions.accuracy(output, equations),
@@ -101,13 +93,11 @@ def results(fit: Fit, name: str, figures: Sequence[Figure], context: Context) ->
     yield Paragraph(conclusions.design(output, equations))
     diagnostics = () if fit.command else output.diagnostics  # which take the rows as independent
     yield from context.cautions([*output.faults, *own, *diagnostics])
-    yield fit_tables.accuracy(fit, output, "updated" in versions, glossary)
+    yield _accuracy_table(fit, output, "updated" in versions, glossary)
     yield by_subgroup
     if shown:
-        yield Plate(
-            shown,
-            _caption(f"Results for {symbol}{', by least squares' * bool(plain)}.", shown, glossary),
-        )
+        title = f"Results for {symbol}{', by least squares' * bool(plain)}."
+        yield Plate(shown, _caption(title, shown, glossary))
 
 
 def _outputs_of(warning: str) -> tuple[str, ...]:
@@ -135,7 +125,7 @@ def _terms(fit: Fit, output: OutputFit, context: Context) -> Blocks:
         yield Paragraph("with", "lead-in")
     for name, tree in shown.items():
         context.next("Equation")
-        yield Display(partial(_definition, glossary, name, tree))
+        yield glossary.display(defining(name, tree))
     names = expression.names(expression.parse(output.equation), *shown.values())
     own = [name for name in output.coefficients if name != output.factor]
     physical = [name for name in own if glossary.is_physical(name)]
@@ -153,21 +143,13 @@ def _terms(fit: Fit, output: OutputFit, context: Context) -> Blocks:
     yield Paragraph(text)
 
 
-def _definition(glossary: Glossary, name: str, tree: Node, notation: Latex) -> str:
-    return glossary.typesetter(notation).defining(name, tree)
-
-
 def _validity(fit: Fit, glossary: Glossary) -> str:
     """The ranges of the variables that the paper has named."""
     ranges: dict[str, list[float]] = {}
     for output in fit.outputs.values():
         for name, ends in output.ranges.items():
-            if all(
-                map(
-                    glossary.is_defined,
-                    [name] if name in fit.model.quantities else expression.names_in([name]),
-                )
-            ):
+            parts = [name] if name in fit.model.quantities else expression.names_in([name])
+            if all(map(glossary.is_defined, parts)):
                 ranges.setdefault(name, []).extend(end for end in ends if end is not None)
     varying = sorted(ranges, key=lambda name: min(ranges[name]) == max(ranges[name]))
     spans = []
@@ -182,3 +164,133 @@ def _validity(fit: Fit, glossary: Glossary) -> str:
     if any(quantity.unit for quantity in fit.model.quantities.values()):
         text += " The equations work in N, mm and MPa."
     return with_powers(text.strip())
+
+
+# The tables, as a journal prints them
+
+
+def _label(output: OutputFit) -> str:
+    """What a paper calls the calibration's own equation."""
+    return output.label if output.published_statistics else "Fitted"
+
+
+def _like(value: float | None, printed: str) -> str:
+    """To as many decimals as a number that stands beside it."""
+    if value is None or "e" in printed:
+        return significant(value, 3)
+    return fixed(value, f".{len(printed.partition('.')[2])}f")
+
+
+def _symbol_with_unit(name: str, glossary: Glossary) -> str:
+    """Only a coefficient such as a curve's own strength has one, and it is never converted."""
+    unit = glossary.quantities[name].unit if glossary.is_physical(name) else ""
+    return glossary.symbol(name) + (f" ({unit})" if unit else "")
+
+
+def _coefficient_table(
+    fit: Fit, output: OutputFit, equation: str, with_update: bool, glossary: Glossary
+) -> Table:
+    entries, updated = (
+        conclusions.estimates(output),
+        output.updated_coefficients if with_update else {},
+    )
+    columns: dict[str, dict[str, str]] = {}
+    if any(each.published is not None for each in entries.values()):
+        columns["Published"] = {k: significant(v.published, 7) for k, v in entries.items()}
+    columns[_label(output)] = dict(output.rounded_coefficients)
+    errors = {name: each.stderr_by_study or each.stderr for name, each in entries.items()}
+    columns["Standard error"] = {
+        name: _STATES.get(entries[name].status) or _like(error, columns[_label(output)][name])
+        for name, error in errors.items()
+    }
+    for heading, end in (("Lower 95% limit", 0), ("Upper 95% limit", 1)):
+        columns[heading] = {
+            name: _like(each.interval[end], columns[_label(output)][name])
+            for name, each in entries.items()
+            if each.interval
+        }
+    if plain := output.least_squares:
+        columns["Least squares"] = dict(plain.rounded_coefficients)
+    if updated:
+        columns["Updated"] = dict(updated)
+    rows = [
+        [
+            _symbol_with_unit(name, glossary),
+            *(with_powers(cells.get(name, UNKNOWN)) for cells in columns.values()),
+        ]
+        for name in dict.fromkeys([*entries, *updated])
+    ]
+    notes = []
+    if any(each.stderr_by_study for each in entries.values()):
+        notes.append("The errors and limits allow for the scatter between laboratories.")
+    elif any(errors.values()):
+        notes.append(
+            f"The errors and limits take the {'points' if fit.command else 'tests'} as independent."
+        )
+    resampled = [
+        f"{_like(limits[0], printed)} to {_like(limits[1], printed)} for {glossary.symbol(name)}"
+        for name, printed in output.rounded_coefficients.items()
+        if (limits := output.coefficients[name].bootstrap_interval)
+        and limits != entries[name].interval
+    ]
+    if resampled:
+        notes.append(with_powers(f"The bootstrap gives {joined_by_and(resampled)}."))
+    for name in updated.keys() - entries.keys():
+        notes.append(f"The factor {glossary.symbol(name)} multiplies the whole right side.")
+    return Table(
+        f"Coefficients of {equation}", ["Coefficient", *columns], rows, "lr", " ".join(notes)
+    )
+
+
+def _accuracy_table(fit: Fit, output: OutputFit, with_update: bool, glossary: Glossary) -> Table:
+    plain, own = output.least_squares, _label(output)
+    kinds: dict[str, Accuracy | None] = {
+        "Published": output.published_statistics,
+        own: output.statistics,
+        f"{own}, cross-validated": output.validation if output.validation.n else None,
+        "Least squares": plain.statistics if plain else None,
+    }
+    if with_update and output.update:
+        kinds["Updated"] = output.update.statistics
+        kinds["Updated, cross-validated"] = output.update.validation
+    found = {kind: each for kind, each in kinds.items() if each}
+    factor, unit = display_unit(fit.model.unit_of(output.name), output.name)
+    least = min((each.rmse for each in found.values() if each.rmse), default=0) * factor
+    rmse = f"RMSE ({unit})" if unit else "RMSE"
+    rows = [
+        {
+            "Coefficients": kind,
+            "Points" if fit.command else "Tests": str(each.n),
+            "Mean": fixed(each.mean_ratio),
+            "CoV": fixed(each.cov_ratio),
+            rmse: to_uncertainty(each.rmse and each.rmse * factor, least, extra=1),
+            Mark.ITALIC("R") + Mark.RAISED("2"): fixed(each.r2),
+        }
+        for kind, each in found.items()
+    ]
+    note = (
+        "The mean and the coefficient of variation (CoV) are of test/predicted. RMSE is the root "
+        "mean square error."
+    )
+    title = f"Accuracy of the predictions of {glossary.symbol(output.name)}"
+    return of_rows(title, rows, note * (output is fit.first))
+
+
+def _subgroup_table(output: OutputFit, symbol: str) -> Table | None:
+    if not output.subgroups:
+        return None
+    kinds = ["Published"] * bool(output.published_statistics) + [_label(output)]
+    rows = [
+        [
+            *(each.name, str(each.n)),
+            *(
+                fixed(value)
+                for found in (each.published, each)[-len(kinds) :]
+                for value in ((found.mean_ratio, found.cov_ratio) if found else (None, None))
+            ),
+        ]
+        for each in output.subgroups
+    ]
+    header = ["Subgroup", "Tests", *(f"{kind}, {of}" for kind in kinds for of in ("mean", "CoV"))]
+    note = "One equation was fitted to all the subgroups."
+    return Table(f"Test/predicted {symbol}, by subgroup", header, rows, "lr", note)

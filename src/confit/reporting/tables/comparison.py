@@ -15,7 +15,7 @@ from confit.prose import counted, listed
 from confit.reporting.shown_units import equation_units
 from confit.reporting.table import Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy
-from confit.results.comparison import RankedModel, Ranking
+from confit.results.comparison import RankedModel, Ranking, Variant
 from confit.results.digits import UNKNOWN, fixed, significant
 from confit.results.record import Series
 
@@ -69,7 +69,7 @@ def _error_name(part: Ranking) -> str:
 def assessment(part: Ranking) -> list[Table]:
     """The published models and any proposed one, then the refits."""
     own = proposed(part)
-    published = [each for each in part.models if each.variant == "published" and not each.proposed]
+    published = catalogued(part.models, "published")
     refits = [each for each in part.models if each.variant != "published" and not each.proposed]
     first = "Published and proposed models" if own else "Published models"
     tables: list[Table] = []
@@ -83,6 +83,20 @@ def assessment(part: Ranking) -> list[Table]:
 
 def proposed(part: Ranking) -> list[RankedModel]:
     return [entry for entry in part.models if entry.proposed]
+
+
+def catalogued(entries: Sequence[RankedModel], variant: Variant) -> list[RankedModel]:
+    """Those of this variant that are not the user's own."""
+    return [entry for entry in entries if entry.variant == variant and not entry.proposed]
+
+
+def principal(part: Ranking) -> list[RankedModel]:
+    """The published models by rank, the leading refits, and the proposed equation last."""
+    return (
+        catalogued(part.models, "published")
+        + catalogued(leading(part), "refitted")
+        + proposed(part)
+    )
 
 
 _UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."

@@ -1,14 +1,17 @@
 """The tables of one fit."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from confit.prose import counted
 from confit.reporting.shown_units import equation_units
 from confit.reporting.table import SHOWN_ROWS, Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy, Fractiles
 from confit.results.digits import UNKNOWN, fixed, p_text, significant, to_uncertainty
 from confit.results.fit import Fit, OutputFit, QuantityLabel
 from confit.results.record import Ranges
+from confit.results.search import CandidateEquation, Search
 from confit.units import display_unit
 
 METHODS = {
@@ -295,3 +298,28 @@ def verdict_sentence(output: OutputFit) -> str:
     if output.published_statistics and (lacking := output.n - output.published_statistics.n):
         return f"The published equation predicts nothing for {lacking} of the {output.n} rows."
     return f"{size}, which is more than the scatter of these tests can explain{basis}."
+
+
+def _with_numbers(candidate: CandidateEquation) -> str:
+    values = {name: significant(value, 3) for name, value in candidate.coefficients.items()}
+    return re.sub(r"\w+", lambda word: values.get(word[0], word[0]), candidate.formula)
+
+
+def of_search(search: Search) -> Iterator[Table]:
+    """The candidates for a proposed equation, and how steady the choice among them was."""
+    rows = [
+        [_with_numbers(each), fixed(each.error, ".1%"), "chosen" * each.chosen]
+        for each in search.candidates
+    ]
+    note = (
+        f"The best of each size, among {counted(search.forms, 'form')}. These errors are on "
+        "left-out tests, but each form was picked with all of them in sight, which flatters it. "
+        "A longer one is chosen only if an F test shows that its last coefficient is needed."
+    )
+    yield Table("Candidates, the simplest first", ["Equation", "Error", ""], rows, "lrl", note)
+    if search.chosen_in:
+        rows = [[name, f"{count} of {search.folds}"] for name, count in search.chosen_in.items()]
+        note = "Each search lacked one part of the tests. Trust only an effect that most found."
+        yield Table(
+            "How often each variable was chosen", ["Variable", "Searches"], rows, "lr", note
+        )

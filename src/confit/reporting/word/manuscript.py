@@ -18,7 +18,6 @@ from docx.parts.image import ImagePart
 from confit.prose import VARIABLE
 from confit.reporting.blocks import (
     Block,
-    Bullets,
     Command,
     Detail,
     Display,
@@ -27,9 +26,7 @@ from confit.reporting.blocks import (
     Heading,
     Paragraph,
     Plate,
-    Warnings,
-    flattened,
-    selected,
+    running,
 )
 from confit.reporting.table import Table
 from confit.reporting.word import styles
@@ -47,7 +44,7 @@ def report(blocks: Sequence[Block], each_fit: bool = True) -> bytes:
     """Without `each_fit`, a reproduction has only its summaries."""
     details = set(Detail) - {Detail.PREVIEW, *[Detail.EACH_FIT] * (not each_fit)}
     paper = _Manuscript()
-    for block in flattened(selected(blocks, details, flags=False)):
+    for block in running(blocks, details):
         paper.write(block)
     return paper.saved()
 
@@ -67,11 +64,10 @@ class _Manuscript:
             case Heading(text, level, verdict=verdict):
                 runs = word_runs(text) + (word_runs(f" ({verdict})") if verdict else "")
                 self._add(runs, f"Heading{level}" if level else "Title")
-            case Paragraph(look=look, label=label):
-                self._paragraph(block.with_badge, label, look)
-            case Bullets(items) | Warnings(items):
-                for text in items:
-                    self._paragraph(text, block.label if isinstance(block, Warnings) else "")
+            case Paragraph(text, look, label):
+                runs = word_runs(f"{label}: ", bold=True) if label else ""
+                runs += word_runs(text, bold=look == "headline")
+                self._add(runs, _STYLES.get(look, "Normal"), styles.KEEP * (look == "lead-in"))
             case Equations():
                 for kind, lines in block.typeset(Omml()).items():
                     self._add(word_runs(f"{kind}:"), "EquationLabel")
@@ -89,12 +85,6 @@ class _Manuscript:
             case Plate(figures, caption):
                 self._plate(figures, caption)
 
-    def _paragraph(self, text: str, label: str = "", look: str = "") -> None:
-        runs = (word_runs(f"{label}: ", bold=True) if label else "") + word_runs(
-            text, look == "headline"
-        )
-        self._add(runs, _STYLES.get(look, "Normal"), "<w:keepNext/>" * (look == "lead-in"))
-
     def _number(self, kind: str) -> str:
         self._counts[kind] += 1
         count, place = self._counts[kind], f'w:id="{self._counts.total()}"'
@@ -108,18 +98,16 @@ class _Manuscript:
 
     def _table(self, table: Table) -> None:
         if table.numbered:
-            self._caption("Table", table.title, "<w:keepNext/>")
+            self._caption("Table", table.title, styles.KEEP)
         else:
-            self._add(word_runs(table.title, bold=True), "Caption", "<w:keepNext/>")
+            self._add(word_runs(table.title, bold=True), "Caption", styles.KEEP)
         rows = [[in_words(cell) for cell in row] for row in table.rows]
         for position, grid in enumerate(grids(table._replace(rows=rows))):
             if position:
-                self._add(
-                    word_runs("Further columns of the same table"), "Caption", "<w:keepNext/>"
-                )
+                self._add(word_runs("Further columns of the same table"), "Caption", styles.KEEP)
             self._body.append(grid)
         if table.note:
-            self._paragraph(table.note, look="note")
+            self.write(Paragraph(table.note, "note"))
 
     def _plate(self, figures: Sequence[Figure], caption: str) -> None:
         parts = [self._package.get_or_add_image_part(io.BytesIO(each.png)) for each in figures]
@@ -174,13 +162,11 @@ class _Manuscript:
         self._package.relate_to(main, RELATIONSHIP_TYPE.OFFICE_DOCUMENT)
         for name, image in self._images:
             main.load_rel(RELATIONSHIP_TYPE.IMAGE, image, name)
-        main.relate_to(
-            self._part("styles", CONTENT_TYPE.WML_STYLES, styles.STYLES), RELATIONSHIP_TYPE.STYLES
-        )
-        main.relate_to(
-            self._part("settings", CONTENT_TYPE.WML_SETTINGS, styles.SETTINGS),
-            RELATIONSHIP_TYPE.SETTINGS,
-        )
+        for name, content_type, xml, relation in (
+            ("styles", CONTENT_TYPE.WML_STYLES, styles.STYLES, RELATIONSHIP_TYPE.STYLES),
+            ("settings", CONTENT_TYPE.WML_SETTINGS, styles.SETTINGS, RELATIONSHIP_TYPE.SETTINGS),
+        ):
+            main.relate_to(self._part(name, content_type, xml), relation)
         stream = io.BytesIO()
         self._package.save(stream)
         return stream.getvalue()

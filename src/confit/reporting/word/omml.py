@@ -3,7 +3,6 @@
 A long equation is broken into lines, since LibreOffice would cut it off at the margin.
 """
 
-from typing import ClassVar
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -35,10 +34,15 @@ def _delimited(inner: str, opening: str, closing: str) -> str:
 
 
 class Omml(Latex):
-    _OPERATORS: ClassVar = UNICODE_OPERATORS
-
     def finished(self, markup: str) -> str:
-        return _within_page(markup)
+        """The markup as one <m:oMath>."""
+        spaces = f'xmlns:m="{styles.MATH_NAMESPACE}" xmlns:w="{styles.NAMESPACE}"'
+        whole = f"<m:oMath {spaces}>{markup}</m:oMath>"
+        equation = ElementTree.fromstring(whole)
+        if _width(equation) <= _LINE:
+            return whole
+        _break(equation, _LINE)
+        return ElementTree.tostring(equation, "unicode")
 
     def row(self, *parts: str) -> str:
         return "".join(parts)
@@ -51,7 +55,7 @@ class Omml(Latex):
             return self.word(_TIMES)
         if text == ",":  # or max(1, 0.5) would read as one number
             return self.word(", ")
-        return self.word(f" {text} ") if text.isalpha() else _run(self._OPERATORS.get(text, text))
+        return self.word(f" {text} ") if text.isalpha() else _run(UNICODE_OPERATORS.get(text, text))
 
     def word(self, text: str) -> str:
         # As normal text, it is upright, and LibreOffice does not take it for one of its commands.
@@ -140,14 +144,3 @@ def _break(row: Element, room: float) -> None:
                 SubElement(SubElement(blank, f"{_M}rPr"), f"{_M}nor")
                 SubElement(blank, f"{_M}t").text = "\u2003"
             cell.extend(line)
-
-
-def _within_page(markup: str) -> str:
-    """The markup as one <m:oMath>."""
-    spaces = f'xmlns:m="{styles.MATH_NAMESPACE}" xmlns:w="{styles.NAMESPACE}"'
-    whole = f"<m:oMath {spaces}>{markup}</m:oMath>"
-    equation = ElementTree.fromstring(whole)
-    if _width(equation) <= _LINE:
-        return whole
-    _break(equation, _LINE)
-    return ElementTree.tostring(equation, "unicode")

@@ -21,7 +21,7 @@ PAGE = (
 )
 CELL_MARGIN = 70
 TABLE_POINTS = (9, 8)  # the largest that fits is used
-_KEEP = "<w:keepNext/>"
+KEEP = "<w:keepNext/>"
 
 
 def _size(points: float) -> str:
@@ -42,17 +42,17 @@ def _style(name: str, paragraph: str, letters: str = "") -> str:
 
 def _heading(level: int, letters: str) -> str:
     outline = f'<w:outlineLvl w:val="{level - 1}"/>'
-    return _style(f"heading {level}", _KEEP + _space(280, 100) + outline, letters)
+    return _style(f"heading {level}", KEEP + _space(280, 100) + outline, letters)
 
 
 _PARAGRAPHS = (
-    _style("Title", _KEEP + _space(0, 160), "<w:b/>" + _size(16)),
+    _style("Title", KEEP + _space(0, 160), "<w:b/>" + _size(16)),
     _heading(1, "<w:b/>" + _size(13)),
     _heading(2, "<w:b/>" + _size(11)),
     _style("caption", "<w:keepLines/>" + _space(160, 100), _size(10)),
-    _style("Figure", _KEEP + _space(160, 0) + '<w:jc w:val="center"/>'),
+    _style("Figure", KEEP + _space(160, 0) + '<w:jc w:val="center"/>'),
     _style("Equation", _space(40, 120) + '<w:jc w:val="center"/>'),
-    _style("Equation Label", _KEEP + _space(60, 40)),
+    _style("Equation Label", KEEP + _space(60, 40)),
     _style("Bibliography", _space(0, 40) + '<w:ind w:left="284" w:hanging="284"/>', _size(9)),
     _style("Note", _space(60, 160), _size(9)),
     *(_style(f"Table Text {points}", _space(25, 25), _size(points)) for points in TABLE_POINTS),
