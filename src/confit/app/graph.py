@@ -181,8 +181,10 @@ def fit_picture(fit: Fit, output: OutputFit, choices: Choices, clickable: bool) 
     is_residual = choices.up == RESIDUAL
     if not (across or is_residual) and (found := along_one_input(view)):
         graph, caption = found[0], plain(Glossary(fit).resolved(found[1]))
-        labels, traces = (graph.x_label, graph.y_label), graph.outlines()[::-1] + graph.lines()
-        return picture("fit", caption, labels, traces, dots(*graph.tests), zoom, graph.limits())
+        traces = graph.outlines()[::-1] + graph.lines()
+        return picture(
+            "fit", caption, graph.labels, traces, dots(*graph.tests), zoom, graph.limits()
+        )
     name, tests = output.name, view.tests
     if across in view.inputs:
         x_label, factor = view.axis(across, view.inputs[across])

@@ -326,8 +326,8 @@ def _average(
         alike = [heading for heading in live if heading not in contrary]
         raise Kind.AMBIGUOUS.error(
             f"{table}: {_quoted(contrary)} and {_quoted(alike)} move in opposite directions, so "
-            "some may measure lateral strain. Name the axial gauges, as in ", _as_setting(alike), ".",
-            columns=live,
+            "some may measure lateral strain. Name the axial gauges, as in ",
+            _as_setting(alike), ".", columns=live,
         )  # fmt: skip
     if contrary:
         turned = f"The sign of {_quoted(contrary)} was turned to match the other gauges. "

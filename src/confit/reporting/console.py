@@ -45,10 +45,10 @@ def _lines(blocks: Iterable[Block | None]) -> Iterator[str]:
                 yield paragraph(text, _MARGINS[look])
             case Paragraph(label=label):
                 yield paragraph(block.with_badge, label and f"{label}: ")
-            case Bullets(items):
+            case Bullets(items) | Warnings(items, label=""):
                 yield from (paragraph(each, "- ") for each in items)
             case Warnings(items, label):
-                yield from (paragraph(each, f"{label}: " if label else "- ") for each in items)
+                yield from (paragraph(each, f"{label}: ") for each in items)
             case Equations():
                 yield from ("", block.plain, "")
             case Command():

@@ -33,11 +33,10 @@ def methods_paragraph(result: Fit | Ranking, context: Context | None = None) -> 
             clauses = [*_of_fit(result, context)]
         else:
             clauses = [*_of_comparison(result, context)]
-    context.bibliography.cite_software("confit", result.versions.get("confit", ""))
-    clauses.append(
-        f"the calculations were made with confit {result.versions.get('confit', '')}, which uses "
-        f"the lmfit library of {context.bibliography.cite('lmfit')}"
-    )
+    version = result.versions.get("confit", "")
+    context.bibliography.cite_confit(version)
+    lmfit = f"the lmfit library of {context.bibliography.cite('lmfit')}"
+    clauses.append(f"the calculations were made with confit {version}, which uses {lmfit}")
     return " ".join(map(sentence, filter(None, clauses)))
 
 
@@ -98,11 +97,8 @@ def _of_fit(fit: Fit, context: Context) -> Iterator[str]:
     yield from preparation(fit.data.tables, glossary)
     if not cited:  # a published model has a warning of its own on these
         for read in fit.data.tables[0].columns:
-            if (
-                read.origin == "default"
-                and (usual := CONVENTIONS.get(read.name))
-                and usual.doubtful
-            ):
+            usual = CONVENTIONS.get(read.name)
+            if read.origin == "default" and usual and usual.doubtful:
                 yield f"{glossary.named(read.name)} was not available, and so was assumed"
     if not fit.command:  # a long record's entries stand for whole runs of rows
         yield left_out(
@@ -272,22 +268,17 @@ def _of_comparison(main: Ranking, context: Context) -> Iterator[str]:
     rivals = ["published models"] * bool(variants["published"])
     rivals += ["the proposed equation"] * any(entry.proposed for entry in models)
     what = joined_by_and([*map(glossary.named, dict.fromkeys(part.output for part in parts))])
-    rows = len({row for part in parts for row in part.specimens.row})
+    used = {row for part in parts for row in part.specimens.row}
     studies = max(part.groups or 0 for part in parts)
-    tests = sample(main.data.tables, rows, studies, context)
+    tests = sample(main.data.tables, len(used), studies, context)
     models_named = joined_by_and(rivals) or "models"
     yield f"predictions of {what} by {models_named} were compared with tests on {tests}"
     yield "circular specimens and prisms were assessed separately" * (
         len({part.shape for part in parts}) > 1
     )
     yield from preparation([table for part in parts for table in part.data.tables], glossary)
-    used = {row for part in parts for row in part.specimens.row}
-    yield left_out(
-        [e for e in main.dropped if e.row not in used],
-        main.recipe.where,
-        main.data.tables,
-        glossary,
-    )
+    dropped = [each for each in main.dropped if each.row not in used]
+    yield left_out(dropped, main.recipe.where, main.data.tables, glossary)
     used_rules = {entry.pressure_rule for entry in models}
     for rule in (each for each in PRESSURE_RULES.values() if each.note in used_rules):
         yield f"for the equations that take a pressure as given, {_pressure(rule, glossary)}"

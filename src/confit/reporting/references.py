@@ -126,8 +126,8 @@ class Bibliography:
             work = replace(work, cited=short)
         return self._cited.setdefault(key, work).cited
 
-    def cite_software(self, key: str, version: str) -> None:
-        self._cited[key] = replace(all_references()[key], number=f"Version {version}")
+    def cite_confit(self, version: str) -> None:
+        self._cited["confit"] = replace(all_references()["confit"], number=f"Version {version}")
 
     def cite_model(self, name: str, citation: str) -> str:
         """Empty for a formula. The user's own model is known only by its `citation`."""

@@ -93,7 +93,7 @@ def _graph(graph: Graph, subgroups: Sequence[str] | None, ax: Axes) -> Entries:
     (left, right), (bottom, top) = graph.limits()
     ax.set_xlim(max(ax.get_xlim()[0], left), min(ax.get_xlim()[1], right))
     ax.set_ylim(max(ax.get_ylim()[0], bottom), min(ax.get_ylim()[1], top))
-    ax.set(xlabel=graph.x_label, ylabel=graph.y_label)
+    ax.set(xlabel=graph.labels[0], ylabel=graph.labels[1])
     return entries
 
 

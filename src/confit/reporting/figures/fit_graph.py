@@ -115,8 +115,7 @@ class View:
 
 @dataclass(frozen=True, kw_only=True)
 class Graph:
-    x_label: str
-    y_label: str
+    labels: tuple[str, str]  # of x and y
     tests: Line
     refitted: Line
     published: Line | None
@@ -203,8 +202,7 @@ def _traced(
     """`line` turns predictions on the grid `values` into the coordinates of a curve."""
     found, beside = view.bands(values), view.beside
     return Graph(
-        x_label=labels[0],
-        y_label=labels[1],
+        labels=labels,
         tests=tests,
         refitted=line(found.predicted),
         published=line(view.equation.predict(values | view.published)) if view.published else None,

@@ -25,6 +25,8 @@ _MOST_SUBGROUPS = 8  # columns that fit on a page
 BENCHMARK = "machine-learning benchmark"
 FEW_STUDIES = 8
 _SPECIMENS = {"circle": "circular specimens", "rectangle": "prisms", None: "tests"}
+_UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."
+_WORDS = ("Model", "Name", "Grade", "Tied with")
 
 
 def leaders(part: Ranking) -> Table:
@@ -92,15 +94,8 @@ def catalogued(entries: Sequence[RankedModel], variant: Variant) -> list[RankedM
 
 def principal(part: Ranking) -> list[RankedModel]:
     """The published models by rank, the leading refits, and the proposed equation last."""
-    return (
-        catalogued(part.models, "published")
-        + catalogued(leading(part), "refitted")
-        + proposed(part)
-    )
-
-
-_UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."
-_WORDS = ("Model", "Name", "Grade", "Tied with")
+    refits = catalogued(leading(part), "refitted")
+    return catalogued(part.models, "published") + refits + proposed(part)
 
 
 def _row(part: Ranking, entry: RankedModel) -> dict[str, str]:
@@ -119,10 +114,7 @@ def _row(part: Ranking, entry: RankedModel) -> dict[str, str]:
         row["Outside"] = fixed(entry.outside_range, "d")
     else:
         row["AICc"] = fixed(entry.aicc, ".1f")
-    if entry.capped:
-        row["Model"] += " (capped)"
-    if entry.faults:
-        row["Model"] += " (unsound)"
+    row["Model"] += " (capped)" * bool(entry.capped) + " (unsound)" * bool(entry.faults)
     return row | {"Error": error_text(part, entry), "Tied with": _ties(part, entry)}
 
 
