@@ -15,7 +15,7 @@ from confit.prose import counted, listed
 from confit.reporting.shown_units import equation_units
 from confit.reporting.table import Table, of_rows, shown_columns, with_unit
 from confit.results.assessment import Accuracy
-from confit.results.comparison import RankedModel, Ranking
+from confit.results.comparison import RankedModel, Ranking, Variant
 from confit.results.digits import UNKNOWN, fixed, significant
 from confit.results.record import Series
 
@@ -25,6 +25,8 @@ _MOST_SUBGROUPS = 8  # columns that fit on a page
 BENCHMARK = "machine-learning benchmark"
 FEW_STUDIES = 8
 _SPECIMENS = {"circle": "circular specimens", "rectangle": "prisms", None: "tests"}
+_UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."
+_WORDS = ("Model", "Name", "Grade", "Tied with")
 
 
 def leaders(part: Ranking) -> Table:
@@ -69,7 +71,7 @@ def _error_name(part: Ranking) -> str:
 def assessment(part: Ranking) -> list[Table]:
     """The published models and any proposed one, then the refits."""
     own = proposed(part)
-    published = [each for each in part.models if each.variant == "published" and not each.proposed]
+    published = catalogued(part.models, "published")
     refits = [each for each in part.models if each.variant != "published" and not each.proposed]
     first = "Published and proposed models" if own else "Published models"
     tables: list[Table] = []
@@ -85,8 +87,15 @@ def proposed(part: Ranking) -> list[RankedModel]:
     return [entry for entry in part.models if entry.proposed]
 
 
-_UNSEEN = "Each test is predicted by a fit of the proposed equation that did not include it."
-_WORDS = ("Model", "Name", "Grade", "Tied with")
+def catalogued(entries: Sequence[RankedModel], variant: Variant) -> list[RankedModel]:
+    """Those of this variant that are not the user's own."""
+    return [entry for entry in entries if entry.variant == variant and not entry.proposed]
+
+
+def principal(part: Ranking) -> list[RankedModel]:
+    """The published models by rank, the leading refits, and the proposed equation last."""
+    refits = catalogued(leading(part), "refitted")
+    return catalogued(part.models, "published") + refits + proposed(part)
 
 
 def _row(part: Ranking, entry: RankedModel) -> dict[str, str]:
@@ -105,10 +114,7 @@ def _row(part: Ranking, entry: RankedModel) -> dict[str, str]:
         row["Outside"] = fixed(entry.outside_range, "d")
     else:
         row["AICc"] = fixed(entry.aicc, ".1f")
-    if entry.capped:
-        row["Model"] += " (capped)"
-    if entry.faults:
-        row["Model"] += " (unsound)"
+    row["Model"] += " (capped)" * bool(entry.capped) + " (unsound)" * bool(entry.faults)
     return row | {"Error": error_text(part, entry), "Tied with": _ties(part, entry)}
 
 
