@@ -8,7 +8,7 @@ from confit.models.kinds import KINDS
 from confit.reporting import catalogue
 from confit.reporting.figures.agreement import drawings_of
 from confit.reporting.figures.canvas import render
-from confit.reporting.figures.others import gap_drawings
+from confit.reporting.figures.comparison import gap_drawings
 from confit.reporting.table import Table
 from confit.reporting.tables import data, reproduction
 

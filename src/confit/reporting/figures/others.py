@@ -1,3 +1,0 @@
-"""FORWARD"""
-
-from confit.reporting.figures.comparison import gap_drawings as gap_drawings
