@@ -12,18 +12,20 @@ from confit.app.choices import OF_READING, Choices, answers
 from confit.findings import HEADING, Kind, Retry, Setting
 
 
-def test_each_curve_is_the_equation_that_its_legend_names():
+@pytest.mark.parametrize("across", ["", "fl"], ids=["lines", "crosses"])
+def test_each_curve_is_the_equation_that_its_legend_names(across):
     pressure = np.arange(1.0, 13)
     tests = pd.DataFrame({"fco": 30, "fl": pressure, "fcc": 30 + 7 * pressure + np.sin(pressure)})
     fit = confit.fit(tests, model="richart1928", bootstrap=0)
-    page = views._result(fit.record, Choices(), True)["result"]
+    page = views._result(fit.record, Choices(across=across), True)["result"]
     # The tests' own circles say how the picture's coordinates map to fl and fcc.
     x, y = np.array(re.findall(r'cx="(.*?)" cy="(.*?)"', page), dtype=float).T
     to_fl, to_fcc = np.polyfit(x, pressure, 1), np.polyfit(y, tests["fcc"], 1)
     for name, k1 in (("Published", 4.1), ("Refitted", fit.coefficients["k1"])):
-        [look] = re.findall(rf'<path class="(\w+)" d="M0,5H24"/></svg>{name}<', page)
-        [path] = re.findall(rf'<path class="{look}" d="M([^H]*?)"', page)
-        x, y = np.array([point.split(",") for point in path.split("L")], dtype=float).T
+        [look] = re.findall(rf'<path class="([\w ]+)" d="[^"]*"/></svg>{name}<', page)
+        path = re.findall(rf'<path class="{look}" d="([^"]*)"', page)[-1]  # after the legend's
+        x, y = np.array(re.findall(r"[ML]([\d.]+),([\d.]+)", path), dtype=float).T
+        assert len(x) >= len(pressure)
         assert np.polyval(to_fcc, y) == pytest.approx(30 + k1 * np.polyval(to_fl, x), abs=0.2)
 
 

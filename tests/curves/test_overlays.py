@@ -26,13 +26,14 @@ def test_peaks_from_names_and_the_files_written(tmp_path):
     assert set(pd.read_csv(tmp_path / "overlay-curves.csv")["curve"]) == {"test", "richart1928"}
 
 
-def test_records_of_one_name_are_both_drawn(cli, tmp_path):
+@pytest.mark.parametrize(("command", "name"), [("peaks", "peaks"), ("combine", "curve")])
+def test_records_of_one_name_are_both_drawn(cli, tmp_path, command, name):
     for folder, peak in (("dry", 30), ("wet", 24)):
         (tmp_path / folder).mkdir()
         points = f"strain,stress\n0,0\n0.001,{0.75 * peak}\n0.002,{peak}\n0.003,{0.75 * peak}\n"
         (tmp_path / folder / "s.csv").write_text(points)
-    assert cli("curve", "peaks", "dry/s.csv", "wet/s.csv").code == 0
-    figure = (tmp_path / "confit-out/peaks.svg").read_text("utf-8")
+    assert cli("curve", command, "dry/s.csv", "wet/s.csv").code == 0
+    figure = (tmp_path / f"confit-out/{name}.svg").read_text("utf-8")
     assert "dry/s.csv" in figure and "wet/s.csv" in figure
 
 

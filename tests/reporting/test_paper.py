@@ -189,6 +189,14 @@ def test_a_comparison_has_the_journals_table_with_the_proposed_equation_last(res
     assert footnote[1] in doubted[0].rpartition("_")[2] and footnote[1] not in row[0][-1]
 
 
+def test_a_comparison_marks_a_refit_that_is_unsound():
+    falling = LINE.assign(fcc=30 - PRESSURE + np.sin(PRESSURE))
+    record = confit.compare(falling, model="richart1928").record
+    letter = re.search(r"_(\w)\u202fThe equation is physically unsound", prose(record))[1]
+    published, refitted = (text_of(row.cells[0]._tc) for row in tables(record)[0].rows[1:])
+    assert letter in refitted.partition("_")[2] and letter not in published.partition("_")[2]
+
+
 def test_the_terminal_opens_a_comparison_with_its_answer():
     _, text = console.texts(confit.compare(LINE).record)
     assert text.startswith("For fcc, on 12 tests: the recommended model is")

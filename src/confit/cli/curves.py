@@ -1,6 +1,7 @@
 """The `curve` commands (draw, fit, peaks, combine and compare), `export` and `section`."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -58,6 +59,12 @@ def _style(given: dict[str, Any]) -> "Style":
     style = o.style(given)
     io.tell_remarks((), style.warnings())
     return style
+
+
+def _labelled(curves: "dict[str, Curve]", short: Callable[[str], str]) -> "dict[str, Curve]":
+    """For a legend: by their files' short names, or by their paths if two would share a name."""
+    named = {short(file): curve for file, curve in curves.items()}
+    return named if len(named) == len(curves) else curves
 
 
 def _finish(
@@ -138,7 +145,7 @@ def peaks(files: list[str], out_units: str | None, out: Path, json: bool, **give
     """Tabulate the peak stress, load and strain, and ε85, of curves, for `confit fit`."""
     with io.working():
         from confit.curves import writing
-        from confit.curves.peaks import peak_table
+        from confit.curves.peaks import peak_table, specimen_name
         from confit.curves.records import read_measured, units_for_records
         from confit.reporting.shown_units import showing
         from confit.reporting.table_files import write_table
@@ -152,9 +159,8 @@ def peaks(files: list[str], out_units: str | None, out: Path, json: bool, **give
         with showing(units_for_records(out_units, records.values(), constants | measuring)):
             table = peak_table(records, constants, given["from_name"])
             columns = writing.peak_columns(table)
-            names = [row.specimen for row in table.rows]
-            labels = names if len(set(names)) == len(names) else list(records)
-            lines = {k: each.whole_curve for k, each in zip(labels, records.values(), strict=True)}
+            curves = {file: record.whole_curve for file, record in records.items()}
+            lines = _labelled(curves, specimen_name)
             drawing = writing.family("peaks", lines)
             written = write_table(out, "peaks", columns, files, [drawing], _style(given))
     _tell_columns(records)
@@ -193,7 +199,7 @@ def combine(
             built, title = combined_curve(curves, how, step)
     _tell_columns(records)
     with showing(units):
-        _finish(built, title, {Path(file).name: curve for file, curve in curves}, files, given)
+        _finish(built, title, _labelled(dict(curves), lambda file: Path(file).name), files, given)
 
 
 @o.taking(

@@ -1,7 +1,8 @@
 """What the report of each kind of result holds, and in what order, for every format.
 
-Each kind has one outline. A section that is added to it appears everywhere, unless it says that it
-is detail. The Word file of a fit or a comparison is part of a paper, and follows the same outline.
+Each kind has one outline. A section that it yields appears everywhere, unless it says that it is
+detail. The Word file of a fit or a comparison is part of a paper, which follows the same outline
+but has its own form of each `Reworded` part: a block added within one does not reach it.
 """
 
 from collections.abc import Iterator, Sequence
