@@ -43,6 +43,11 @@ def listed(items: Sequence[object], most: int = 6) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
 
 
+def listed_in_quotes(headings: Iterable[str], most: int = 12) -> str:
+    """Likewise for the user's own words, each in quotation marks."""
+    return listed([f'"{each}"' for each in headings], most)
+
+
 def counted(number: int, noun: str) -> str:
     """'1 row', '2 rows'."""
     return f"{number} {noun}{'' if number == 1 else 's'}"

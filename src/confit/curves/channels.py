@@ -19,7 +19,7 @@ from confit.curves.signals import (
 from confit.findings import HEADING, Blank, InputError, Kind, Part, Setting
 from confit.models.model import Model
 from confit.models.quantities import Quantity
-from confit.prose import listed
+from confit.prose import listed_in_quotes
 from confit.specimens.columns import Naming
 from confit.specimens.headings import Likeness, describe
 from confit.specimens.idle_settings import idle_settings
@@ -176,12 +176,15 @@ def _gauges(table: Table, gauging: Gauging, naming: Naming) -> tuple[list[str], 
         single = None
     first = families[0]
     if single and not any(single.heading in family for family in families):
-        unused = f'The {x} is read from "{single.heading}", and {_quoted(first)} are not used. '
+        unused = (
+            f'The {x} is read from "{single.heading}", and {listed_in_quotes(first)} are not used. '
+        )
         mean = _as_setting(first)
         return [], [Kind.AMBIGUOUS(unused, "For their mean, give ", mean, ".", columns=first)]
     if len(families) > 1:
+        sets = "; ".join(map(listed_in_quotes, families))
         raise Kind.AMBIGUOUS.error(
-            f"{table.name} has several sets of gauges: {'; '.join(map(_quoted, families))}. Name "
+            f"{table.name} has several sets of gauges: {sets}. Name "
             "those to average, as in ", _as_setting(first), ".",
             columns=[heading for family in families for heading in family],
         )  # fmt: skip
@@ -295,10 +298,6 @@ def _as_setting(headings: list[str]) -> Setting:
     return Setting("gauges", value=headings[0], quoted=True, more=tuple(headings[1:]))
 
 
-def _quoted(headings: list[str]) -> str:
-    return listed([f'"{heading}"' for heading in headings], 12)
-
-
 def _average(
     table: str, readings: Mapping[str, Array], stress: Array, rows: Array, *, named: bool
 ) -> _Averaged:
@@ -309,9 +308,9 @@ def _average(
     live = [heading for heading, rise in rises.items() if abs(rise) > 0.05 * largest]
     if not live:
         raise Kind.RECORD.error(
-            f"{table}: none of {_quoted(list(readings))} moves under load.", columns=readings
+            f"{table}: none of {listed_in_quotes(readings)} moves under load.", columns=readings
         )
-    note = Kind.READING(f"The strain is from the mean of {_quoted(live)}.", columns=live)
+    note = Kind.READING(f"The strain is from the mean of {listed_in_quotes(live)}.", columns=live)
     warnings: list[str] = [
         Kind.RECORD(
             f'The gauge "{each}" hardly moves under load, and is left out of the mean.',
@@ -325,12 +324,12 @@ def _average(
     if contrary and not named:
         alike = [heading for heading in live if heading not in contrary]
         raise Kind.AMBIGUOUS.error(
-            f"{table}: {_quoted(contrary)} and {_quoted(alike)} move in opposite directions, so "
-            "some may measure lateral strain. Name the axial gauges, as in ",
+            f"{table}: {listed_in_quotes(contrary)} and {listed_in_quotes(alike)} move in opposite "
+            "directions, so some may measure lateral strain. Name the axial gauges, as in ",
             _as_setting(alike), ".", columns=live,
         )  # fmt: skip
     if contrary:
-        turned = f"The sign of {_quoted(contrary)} was turned to match the other gauges. "
+        turned = f"The sign of {listed_in_quotes(contrary)} was turned to match the other gauges. "
         warnings.append(
             Kind.DOUBT(turned, "Check that every gauge named is axial.", columns=contrary)
         )

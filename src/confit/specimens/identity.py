@@ -10,7 +10,7 @@ import numpy as np
 from confit.arrays import Array
 from confit.findings import Kind, Retry, Setting, kind_of
 from confit.models.model import Model
-from confit.prose import counted, joined_by_and, listed, row_runs
+from confit.prose import counted, joined_by_and, listed, listed_in_quotes, row_runs
 from confit.specimens.questions import MissingColumn, Remarks, only_rows_with
 from confit.specimens.sections import (
     CIRCLE,
@@ -191,7 +191,7 @@ def _says(text: str, word: str) -> bool:
 
 def _outside(rows: Array, purpose: str, columns: Sequence[Column] = ()) -> dict[int, str]:
     headings = [each.heading for each in columns]
-    shown = listed([f'"{each}"' for each in headings])
+    shown = listed_in_quotes(headings, 6)
     text = f"outside the model, which is for {purpose}" + f": see {shown}" * bool(shown)
     return dict.fromkeys(np.flatnonzero(rows).tolist(), Kind.OUTSIDE(text, columns=headings))
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Kind
-from confit.prose import listed
+from confit.prose import listed, listed_in_quotes
 from confit.specimens.headings import RESULTS, describe, vocabulary_name
 from confit.tables.cells import BLANK, MISSING, NUMBER, Cell, as_label, kind_of
 from confit.tables.headings import names_specimen, split_unit
@@ -54,8 +54,7 @@ def tidied(table: Table) -> Table:
     if filled := _filled_down(columns):
         columns = [filled.get(column, column) for column in columns]
         headings = [column.heading for column in filled]
-        names = listed([f'"{each}"' for each in headings], 12)
-        note = f"Blank cells of {names} take the value above them."
+        note = f"Blank cells of {listed_in_quotes(headings)} take the value above them."
         notes.append(Kind.READING(note, columns=headings))
     return _rearranged(table, columns, table.rows, notes)
 

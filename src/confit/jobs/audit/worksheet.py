@@ -13,7 +13,7 @@ import numpy as np
 from confit.arrays import Array, Values
 from confit.findings import InputError, Kind, Setting
 from confit.models.expression import Node, evaluate
-from confit.prose import listed
+from confit.prose import listed_in_quotes
 from confit.specimens.columns import Naming
 from confit.specimens.formula_names import Derived
 from confit.specimens.headings import RESULTS
@@ -102,7 +102,7 @@ class Worksheet:
         try:
             found = self.original(self.sheet.columns.headed(text, text))
         except MissingColumn:
-            headings = listed([f'"{each.heading}"' for each in self.numeric], 20)
+            headings = listed_in_quotes([each.heading for each in self.numeric], 20)
             problem = f'{self.table.name} has no column "{text}". Name one of {headings}.'
             raise NoSuchColumn(Kind.MISSING(problem)) from None
         if found is None or found not in self.rounding:

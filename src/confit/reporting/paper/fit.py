@@ -190,22 +190,20 @@ def _symbol_with_unit(name: str, glossary: Glossary) -> str:
 def _coefficient_table(
     fit: Fit, output: OutputFit, equation: str, with_update: bool, glossary: Glossary
 ) -> Table:
-    entries, updated = (
-        conclusions.estimates(output),
-        output.updated_coefficients if with_update else {},
-    )
+    entries, printed = conclusions.estimates(output), output.rounded_coefficients
+    updated = output.updated_coefficients if with_update else {}
     columns: dict[str, dict[str, str]] = {}
     if any(each.published is not None for each in entries.values()):
         columns["Published"] = {k: significant(v.published, 7) for k, v in entries.items()}
-    columns[_label(output)] = dict(output.rounded_coefficients)
+    columns[_label(output)] = dict(printed)
     errors = {name: each.stderr_by_study or each.stderr for name, each in entries.items()}
     columns["Standard error"] = {
-        name: _STATES.get(entries[name].status) or _like(error, columns[_label(output)][name])
+        name: _STATES.get(entries[name].status) or _like(error, printed[name])
         for name, error in errors.items()
     }
     for heading, end in (("Lower 95% limit", 0), ("Upper 95% limit", 1)):
         columns[heading] = {
-            name: _like(each.interval[end], columns[_label(output)][name])
+            name: _like(each.interval[end], printed[name])
             for name, each in entries.items()
             if each.interval
         }
@@ -228,8 +226,8 @@ def _coefficient_table(
             f"The errors and limits take the {'points' if fit.command else 'tests'} as independent."
         )
     resampled = [
-        f"{_like(limits[0], printed)} to {_like(limits[1], printed)} for {glossary.symbol(name)}"
-        for name, printed in output.rounded_coefficients.items()
+        f"{_like(limits[0], value)} to {_like(limits[1], value)} for {glossary.symbol(name)}"
+        for name, value in printed.items()
         if (limits := output.coefficients[name].bootstrap_interval)
         and limits != entries[name].interval
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from confit.findings import joined
-from confit.prose import listed, runs
+from confit.prose import listed_in_quotes, runs
 from confit.reporting.blocks import Blocks, Bullets, Paragraph, Section
 from confit.reporting.table import SHOWN_ROWS, Table
 from confit.results.comparison import Ranking
@@ -33,7 +33,7 @@ def opening(tables: Sequence[TableRead]) -> list[tuple[str, str]]:
     lines = []
     for table in tables:
         place = f" in {table.name}" * (len(tables) > 1)
-        unused = listed([f'"{heading}"' for heading in table.unused], 12) or "none"
+        unused = listed_in_quotes(table.unused) or "none"
         lines += [
             (f"Specimens{place}", table.specimens),
             (f"Columns not used{place}", f"{unused}."),

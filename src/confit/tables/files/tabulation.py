@@ -12,7 +12,7 @@ import numpy as np
 
 from confit.arrays import Array
 from confit.findings import Kind, Setting
-from confit.prose import listed
+from confit.prose import listed, listed_in_quotes
 from confit.tables import cells as cell_kinds
 from confit.tables.cells import NOT_CALCULATED, NUMBER, OPEN_AND_SAVE, Cell, clean, kind_of
 from confit.tables.files.grid import Grid, check_size, indices_in
@@ -169,16 +169,16 @@ def _sheet_warnings(grid: Grid, layout: Layout, columns: dict[int, Column]) -> I
     if headings := [column.heading for j, column in columns.items() if j in hidden]:
         yield Kind.LAYOUT(
             f"{grid.name} hides the column{'s' if len(headings) > 1 else ''} "
-            f"{_quoted(headings, 12)}, but hidden columns are read like any other. Check which "
-            "columns are used.",
+            f"{listed_in_quotes(headings)}, but hidden columns are read like any other. Check "
+            "which columns are used.",
             columns=headings,
         )
     struck = sorted(grid.struck.keys() & layout.data) if grid.struck else []
     if bits := {numbers[i]: grid.struck[i] for i in struck if grid.struck[i] % 2**layout.width}:
         headings = [c.heading for j, c in columns.items() if any(b >> j & 1 for b in bits.values())]
         yield Kind.CELL(
-            f"{grid.name} strikes through {_quoted(headings, 6)} in {_rows(list(bits), 20)}, but "
-            "such cells are read like any other. ",
+            f"{grid.name} strikes through {listed_in_quotes(headings, 6)} in "
+            f"{_rows(list(bits), 20)}, but such cells are read like any other. ",
             _leaving_out(list(bits), columns.values()),
             columns=headings,
         )
@@ -188,10 +188,6 @@ def _sheet_warnings(grid: Grid, layout: Layout, columns: dict[int, Column]) -> I
             f"read as data. {OPEN_AND_SAVE}",
             rows=rows,
         )
-
-
-def _quoted(headings: list[str], most: int) -> str:
-    return listed([f'"{each}"' for each in headings], most)
 
 
 def _leaving_out(rows: list[int], columns: Iterable[Column]) -> str:
